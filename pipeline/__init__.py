@@ -1,0 +1,1 @@
+"""Everything that touches the outside: files, Dagster, DuckDB and the command line."""
