@@ -86,7 +86,9 @@ class Plan:
         return relative_gap(self.total_cost, self.lower_bound)
 
     def __repr__(self) -> str:
-        built = ", ".join(f"{t}: {mw:,.0f} MW" for t, mw in self.capacity[["technology", "capacity_mw"]].values)
+        built = ", ".join(
+            f"{t}: {mw:,.0f} MW" for t, mw in self.capacity[["technology", "capacity_mw"]].values
+        )
         return f"Plan({built}; cost {self.total_cost:,.0f}, gap {self.gap:.3%}, {self.status})"
 
 

@@ -271,7 +271,9 @@ class System(Section):
     def _consistent(self) -> Self:
         names = [*self.thermal, *self.renewables, *self.storage]
         if not names:
-            raise ValueError("there is nothing to plan: add a technology under thermal, renewables or storage")
+            raise ValueError(
+                "there is nothing to plan: add a technology under thermal, renewables or storage"
+            )
         for name in names:
             if names.count(name) > 1:
                 raise ValueError(f"{name!r} names two technologies; give each its own name")
@@ -285,7 +287,9 @@ class System(Section):
         if self.constraints.quick_start_tertiary and not any(t.quick_start for t in self.thermal.values()):
             raise ValueError("constraints.quick_start_tertiary needs a technology with quick_start: true")
         for name, thermal in self.thermal.items():
-            if self.constraints.whole_units and (thermal.new_units.min % 1 or (thermal.new_units.max or 0) % 1):
+            if self.constraints.whole_units and (
+                thermal.new_units.min % 1 or (thermal.new_units.max or 0) % 1
+            ):
                 raise ValueError(f"thermal.{name}.new_units: expected whole units")
         return self
 

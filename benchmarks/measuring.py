@@ -1,0 +1,68 @@
+"""Clocks, memory gauges and tables for the benchmarks."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import psutil
+
+T = TypeVar("T")
+REPOSITORY = Path(__file__).resolve().parents[1]
+SHARED = REPOSITORY.parent / "shared"
+SAMPLING_INTERVAL_S = 0.05
+
+
+@dataclass(frozen=True)
+class Measured(Generic[T]):
+    result: T
+    seconds: float
+    peak_mb: float
+
+
+def _resident_mb() -> float:
+    process = psutil.Process()
+    total_bytes = 0
+    for member in (process, *process.children(recursive=True)):
+        with contextlib.suppress(psutil.Error):
+            total_bytes += member.memory_info().rss
+    return total_bytes / 1e6
+
+
+def measure(work: Callable[[], T]) -> Measured[T]:
+    """Wall time of `work`, and the peak resident memory of this process and its descendants together."""
+    samples_mb = [_resident_mb()]
+    finished = threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(SAMPLING_INTERVAL_S):
+            samples_mb.append(_resident_mb())
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    started = time.perf_counter()
+    try:
+        result = work()
+        seconds = time.perf_counter() - started
+    finally:
+        finished.set()
+        watcher.join()
+    return Measured(result, seconds, max(*samples_mb, _resident_mb()))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print Markdown, each row as soon as it is measured."""
+    print(f"| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(str(cell) for cell in row)} |", flush=True)
+    print()
+
+
+def has_shared_data() -> bool:
+    """Whether the full-size cases lie beside the checkout; says so where they do not."""
+    if not SHARED.is_dir():
+        print("Skipped: the full-size data is not in ../shared.\n")
+    return SHARED.is_dir()
