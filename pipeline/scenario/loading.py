@@ -1,0 +1,66 @@
+"""From a file and overrides to checked scenarios."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from pipeline.scenario.layers import Layer, file_layers, last_to_write, merged, override_layer
+from pipeline.scenario.messages import explained
+from pipeline.scenario.schema import Scenario, ScenarioKeys, WeekSettings
+from pipeline.scenario.sweep import Point, sweep_points
+from pipeline.scenario.wording import refusal
+
+
+def load_scenarios(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> list[Scenario]:
+    """The scenario in the file, or one for each point of its sweep. Reads no series.
+
+    Each override is `KEY=VALUE`, with a dotted key and a YAML value. Raises InputError.
+    """
+    path = Path(path)
+    layers = file_layers(path)
+    # The name becomes a Dagster partition key, and Dagster writes ranges of keys with three dots.
+    if "..." in path.stem or not path.stem.isprintable():
+        raise refusal(str(path), (), "expected a file name of printable characters, without `...`")
+    files = tuple(str(layer.path) for layer in reversed(layers))
+    for override in overrides:
+        layers.append(override_layer(override, layers))
+    return [_scenario(point, path.stem, files) for point in sweep_points(path.stem, layers)]
+
+
+def _scenario(point: Point, stem: str, files: tuple[str, ...]) -> Scenario:
+    try:
+        keys = ScenarioKeys.model_validate(merged(point.layers))
+    except ValidationError as error:
+        raise explained(error, point.layers) from None
+    _refuse_idle_count(keys.weeks, point.layers)
+
+    series = {}
+    for name in keys.series_roles():
+        key = ("series", name, "file")
+        layer = last_to_write(key, point.layers)
+        try:
+            series[name] = keys.series[name].relative_to(layer.folder)
+        except (OSError, RuntimeError, ValueError):
+            raise layer.refusal(key, "this is not a path that can be opened") from None
+    return Scenario(
+        **{**dict(keys), "series": series},
+        name=point.name,
+        scenario_files=files,
+        unused_series=tuple(name for name in keys.series if name not in series),
+        sweep_name=stem if point.swept else None,
+        swept=point.swept,
+    )
+
+
+def _refuse_idle_count(weeks: WeekSettings, layers: Sequence[Layer]) -> None:
+    """Named weeks replace an inherited count, but a count set along with or after them would be ignored."""
+    if weeks.method != "named" or "count" not in weeks.model_fields_set:
+        return
+    if weeks.count == len(weeks.weeks):
+        return
+    counting, naming = (last_to_write(("weeks", name), layers) for name in ("count", "weeks"))
+    if layers.index(counting) >= layers.index(naming):
+        problem = f"{len(weeks.weeks)} weeks are named; remove `count`, or set method: least_squares"
+        raise counting.refusal(("weeks", "count"), problem)
