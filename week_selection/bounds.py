@@ -8,18 +8,17 @@ at most c. Taylor's theorem gives g(S) − g(T) = g'(T)·(S − T) + r with |r| 
     |mean g(S) − mean g(T)| ≤ e + c·e²/2.
 
 The mean of g over a curve does not depend on the order of its hours, so the left side is a sum over weeks.
-More components see more of the error, but raise c.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from week_selection.curves import HOURS_PER_WEEK, Floats, Indices
+from week_selection.curves import HOURS_PER_WEEK, Floats
 
-# Shortens directions in which the target has hardly any hours. That weakens the bound but keeps it true.
-RIDGE = 1e-4
-ROUNDING_MARGIN = 1e-6
+# Damps the components that bend sharply, which keeps c·e²/2 below e/4.
+STIFFNESS = 4
+RIDGE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -30,23 +29,21 @@ class Bound:
 
     def radius(self, squared_error: float) -> float:
         """A set whose vectors add up to more than this length has a larger error than the one given."""
-        return float(squared_error**0.5 + self.curvature * squared_error / 2 + ROUNDING_MARGIN)
-
-    def squared_lengths(self, sets: Indices) -> Floats:
-        sums = self.vectors[sets[:, 0]]
-        for column in sets.T[1:]:
-            sums += self.vectors[column]
-        lengths: Floats = np.einsum("ij,ij->i", sums, sums)
-        return lengths
+        return float(squared_error**0.5 + self.curvature * squared_error / 2)
 
 
-def make_bound(weeks: Floats, target: Floats, components: int) -> Bound:
-    """The bound whose g' is linear between `components` knots, spread evenly over the target's range."""
+def make_bound(weeks: Floats, target: Floats, components: int, squared_error: float) -> Bound:
+    """The bound whose g' is linear between `components` knots, spread evenly over the target's range.
+
+    It holds for any set, and is sharpest for those whose error is near the one given.
+    """
     lowest = target[0]
     spacing = max(target[-1] - lowest, 1.0) / (components - 1)
-    knots = np.arange(components)
-    hats = np.maximum(1 - np.abs((target[:, None] - lowest) / spacing - knots), 0)
-    scales, axes = np.linalg.eigh(hats.T @ hats / len(target))
+    hats = np.maximum(1 - np.abs((target[:, None] - lowest) / spacing - np.arange(components)), 0)
+    bends = np.diff(np.eye(components), axis=0) / spacing
+    # Adding to the Gram matrix only shortens the components, so Bessel's inequality still holds.
+    gram = hats.T @ hats / len(target) + STIFFNESS * squared_error * bends.T @ bends
+    scales, axes = np.linalg.eigh(gram)
     slope_at_knots = axes / np.sqrt(scales + RIDGE)
 
     weekly = _mean_hat_integrals((weeks - lowest) / spacing, components)
@@ -54,7 +51,7 @@ def make_bound(weeks: Floats, target: Floats, components: int) -> Bound:
     count = len(target) // HOURS_PER_WEEK
     return Bound(
         vectors=(weekly - overall) @ slope_at_knots * (spacing / count),
-        curvature=float(np.linalg.norm(np.diff(slope_at_knots, axis=0), axis=1).max() / spacing),
+        curvature=float(np.linalg.norm(bends @ slope_at_knots, axis=1).max()),
     )
 
 
@@ -63,12 +60,21 @@ def _mean_hat_integrals(rows: Floats, knots: int) -> Floats:
 
     Knots lie at 0, 1, 2...; the first and last hats stay at 1 beyond the ends.
     """
+    cell = np.clip(rows, 0, knots - 2).astype(np.intp)
+    covered = np.clip(rows - cell, 0, 1)
+    bins = (cell + np.arange(len(rows))[:, None] * (knots - 1)).ravel()
+
+    def mean_by_cell(values: Floats) -> Floats:
+        sums = np.bincount(bins, values.ravel(), minlength=len(rows) * (knots - 1))
+        means: Floats = sums.reshape(len(rows), -1) / rows.shape[1]
+        return means
+
+    # Over a cell, one hat falls and the next rises. A value that lies beyond the cell takes half of each.
+    beyond = 1 - np.cumsum(mean_by_cell(np.ones_like(rows)), axis=1)
+    rising = mean_by_cell(covered**2 / 2)
     means = np.zeros((len(rows), knots))
-    means[:, 0] = np.minimum(rows, 0).mean(axis=1)
-    means[:, -1] = np.maximum(rows - (knots - 1), 0).mean(axis=1)
-    for knot in range(knots - 1):
-        covered = np.clip(rows - knot, 0, 1)
-        rising = (covered**2).mean(axis=1) / 2
-        means[:, knot] += covered.mean(axis=1) - rising
-        means[:, knot + 1] += rising
+    means[:, :-1] += beyond / 2 + mean_by_cell(covered) - rising
+    means[:, 1:] += beyond / 2 + rising
+    means[:, 0] += np.minimum(rows, 0).mean(axis=1)
+    means[:, -1] += np.maximum(rows - (knots - 1), 0).mean(axis=1)
     return means

@@ -6,18 +6,22 @@ set's error is at least the error of its mean.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from week_selection.bounds import ROUNDING_MARGIN, Bound
+from week_selection.bounds import Bound, make_bound
 from week_selection.curves import Floats, Indices
+from week_selection.cuts import Sieve
 from week_selection.search import Search
 
+COMPONENTS = 10
+ROUNDING_MARGIN = 1e-12
 MOST_HALVES = 700_000
-BLOCK_ROWS = 64
-BLOCK_COLUMNS = 2048
-SETS_HELD = 50_000
+BANDS = 16
+BLOCK_ROWS = 128
+BLOCK_COLUMNS = 1024
+MOST_WEEKS_HELD = 500_000
 SETS_SCREENED_PER_STEP = 4
 STEPS_PER_BLOCK = 5000
 
@@ -28,38 +32,23 @@ def is_within_reach(search: Search) -> bool:
     return math.comb(len(search.pool), (size + 1) // 2) <= MOST_HALVES
 
 
-def search_exhaustively(search: Search, screen: Bound, filters: Sequence[Bound]) -> bool:
+def search_exhaustively(search: Search) -> bool:
     """Improve on the search's best set. True if it is then proved best, False if the budget ran out."""
+    bound = make_bound(search.weeks, search.target, COMPONENTS, search.best_error)
+    sieve = Sieve(search)
     held: list[Indices] = []
-    held_count = 0
-    for sets in _screened_sets(search, screen):
+    weeks_held = 0
+    for sets in _screened_sets(search, bound):
         if search.steps_left <= 0:
             return False
         if len(sets):
             held.append(sets)
-            held_count += sets.size
-        if held_count >= SETS_HELD * 4:
-            if not _settle(search, np.concatenate(held), filters):
+            weeks_held += sets.size
+        if weeks_held >= MOST_WEEKS_HELD:
+            if not sieve.settle(np.concatenate(held)):
                 return False
-            held, held_count = [], 0
-    return not held or _settle(search, np.concatenate(held), filters)
-
-
-def _settle(search: Search, sets: Indices, filters: Sequence[Bound]) -> bool:
-    """Sort the sets that no bound rules out, the most promising first."""
-    for bound in filters:
-        search.steps_left -= sets.size * bound.vectors.shape[1] // 2
-        sets = sets[bound.squared_lengths(sets) <= bound.radius(search.error_to_beat) ** 2]
-    sets = search.without_repeats(sets)
-    lengths = filters[0].squared_lengths(sets)
-    order = np.argsort(lengths, kind="stable")
-    for start in range(0, len(sets), search.batch_size):
-        if lengths[order[start]] > filters[0].radius(search.error_to_beat) ** 2:
-            break
-        if search.steps_left <= 0:
-            return False
-        search.evaluate(sets[order[start : start + search.batch_size]])
-    return True
+            held, weeks_held = [], 0
+    return not held or sieve.settle(np.concatenate(held))
 
 
 def _screened_sets(search: Search, bound: Bound) -> Iterator[Indices]:
@@ -79,7 +68,9 @@ def _screened_sets(search: Search, bound: Bound) -> Iterator[Indices]:
             held = np.ones((len(picks), len(pool)), dtype=bool)
             np.put_along_axis(held, picks, False, axis=1)
             picks = np.nonzero(held)[1].reshape(len(picks), search.to_choose)
-        yield np.column_stack((np.tile(search.kept, (len(picks), 1)), pool[picks]))
+        sets = np.empty((len(picks), count), dtype=np.intp)
+        sets[:, : len(search.kept)], sets[:, len(search.kept) :] = search.kept, pool[picks]
+        yield sets
 
 
 def _short_sums(search: Search, bound: Bound, vectors: Floats, base: Floats, size: int) -> Iterator[Indices]:
@@ -92,23 +83,31 @@ def _short_sums(search: Search, bound: Bound, vectors: Floats, base: Floats, siz
     # |a + b|² as one product of [2a, |a|², 1] and [b, 1, |b|²].
     lower_terms = np.column_stack((2 * lower_sums, (lower_sums**2).sum(axis=1), np.ones(len(lower))))
     upper_terms = np.column_stack((upper_sums, np.ones(len(upper)), (upper_sums**2).sum(axis=1)))
+    rounding = ROUNDING_MARGIN * (1 + lower_terms[:, -2].max() + upper_terms[:, -1].max())
     lower_last, upper_first = lower[:, -1].copy(), upper.min(axis=1, initial=len(vectors))
 
-    for pivot in range(len(vectors) - upper_size - 1, size - upper_size - 2, -1):
-        rows, columns = np.flatnonzero(lower_last == pivot), np.flatnonzero(upper_first > pivot)
-        column_means, column_terms = upper_means[columns], upper_terms[columns]
-        search.steps_left -= len(columns) * 4 + len(lower) // 4
+    # A set is listed once, with its lower half wholly before its upper half. Taking the lower halves in
+    # bands by their last row leaves few pairs that break this rule.
+    band_width = math.ceil(len(vectors) / BANDS)
+    for band_start in range(0, len(vectors), band_width):
+        rows = np.flatnonzero(lower_last // band_width == band_start // band_width)
+        columns = np.flatnonzero(upper_first > band_start)
+        column_means, column_terms = upper_means[columns], upper_terms.take(columns, axis=0)
         for first_row in range(0, len(rows), BLOCK_ROWS):
             block_rows = rows[first_row : first_row + BLOCK_ROWS]
-            reach = search.error_to_beat**0.5 + ROUNDING_MARGIN
+            reach = (search.error_to_beat + rounding) ** 0.5
             window = lower_means[block_rows[0]] - reach, lower_means[block_rows[-1]] + reach
             start, stop = np.searchsorted(column_means, window).tolist()
             for first in range(start, stop, BLOCK_COLUMNS):
                 lengths = lower_terms[block_rows] @ column_terms[first : min(first + BLOCK_COLUMNS, stop)].T
-                short = np.flatnonzero(lengths <= bound.radius(search.error_to_beat) ** 2)
-                search.steps_left -= STEPS_PER_BLOCK + lengths.size // SETS_SCREENED_PER_STEP
+                short = np.flatnonzero(lengths <= bound.radius(search.error_to_beat) ** 2 + rounding)
+                search.steps_left -= (
+                    STEPS_PER_BLOCK + lengths.size // SETS_SCREENED_PER_STEP + len(short) * size
+                )
                 row, column = np.divmod(short, lengths.shape[1])
-                yield np.column_stack((lower[block_rows[row]], upper[columns[first + column]]))
+                row, column = block_rows[row], columns[first + column]
+                in_order = lower_last[row] < upper_first[column]
+                yield np.hstack((lower[row[in_order]], upper[column[in_order]]))
 
 
 def _by_mean(halves: Indices, sums: Floats, sign: int) -> tuple[Floats, Indices, Floats]:

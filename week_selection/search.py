@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from week_selection.curves import Floats, Indices, Target, standardised, whole_weeks
+from week_selection.curves import Floats, Indices, SampleCurve, Target, standardised, whole_weeks
 
 # Squared errors this close, as a share of the series' variance, differ only by rounding.
 TIE = 1e-12
@@ -21,13 +21,14 @@ class Search:
     def __init__(self, hourly: Floats, count: int, kept_week: int | None, steps: int) -> None:
         hourly = standardised(hourly)
         self.weeks = np.sort(whole_weeks(hourly), axis=1)
+        self.all_hours = SampleCurve(self.weeks)
         self.target = Target(hourly).averaged(count * self.weeks.shape[1])
         self.steps_left = steps
         self.batch_size = max(HOURS_PER_BATCH // len(self.target), 1)
         self.best: tuple[int, ...] = ()
         self.best_error = math.inf
 
-        self._twin_before, copy_number = _twins(self.weeks)
+        self._twin_before, copy_number = _twins(self.weeks, kept_week)
         self.kept = np.array([] if kept_week is None else [kept_week], dtype=np.intp)
         # The earliest of the best sets takes identical weeks in order, so it needs no later copies.
         self.pool: Indices = np.setdiff1d(np.flatnonzero(copy_number < count), self.kept)
@@ -66,12 +67,22 @@ class Search:
         return in_order
 
 
-def _twins(sorted_weeks: Floats) -> tuple[Indices, Indices]:
+def lowest(values: Floats, count: int) -> Indices:
+    """Where the `count` lowest values are. `argpartition` would break ties differently on each processor."""
+    if count >= len(values):
+        return np.arange(len(values))
+    low = np.flatnonzero(values <= np.partition(values, count - 1)[count - 1])
+    return low[np.argsort(values[low], kind="stable")[:count]]
+
+
+def _twins(sorted_weeks: Floats, kept_week: int | None) -> tuple[Indices, Indices]:
     """For each week, the last earlier week with the same curve (else itself), and how many there are."""
     twin_before = np.arange(len(sorted_weeks))
     copy_number = np.zeros_like(twin_before)
     last_seen: dict[bytes, int] = {}
     for week, curve in enumerate(map(np.ndarray.tobytes, sorted_weeks)):
+        if week == kept_week:
+            continue
         if curve in last_seen:
             twin_before[week] = last_seen[curve]
             copy_number[week] = copy_number[last_seen[curve]] + 1
