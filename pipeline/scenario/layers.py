@@ -98,8 +98,8 @@ def _base_path(base: Any, chain: Sequence[Layer]) -> Path:
     return path
 
 
-def override_layer(override: str, below: Sequence[Layer]) -> Layer:
-    """One `KEY=VALUE`, whose value is YAML. Paths in it start from the working folder."""
+def override_layer(override: str, folder: Path, below: Sequence[Layer]) -> Layer:
+    """One `KEY=VALUE`, whose value is YAML."""
     dotted, equals, text = override.partition("=")
     dotted = dotted.strip()
     if not (dotted and equals and text.strip()):
@@ -112,7 +112,7 @@ def override_layer(override: str, below: Sequence[Layer]) -> Layer:
     value = text if is_text else parse_document(text, f"--set {dotted}", numbered=False).value
     values = nested(key, value)
     sweep = values.pop("sweep", {})
-    return Layer("--set", Path.cwd(), values, sweep).checked()
+    return Layer("--set", folder, values, sweep).checked()
 
 
 def split_key(dotted: str, layers: Sequence[Layer]) -> Key:

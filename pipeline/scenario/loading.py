@@ -13,10 +13,13 @@ from pipeline.scenario.sweep import Point, sweep_points
 from pipeline.scenario.wording import refusal
 
 
-def load_scenarios(path: str | os.PathLike[str], overrides: Sequence[str] = ()) -> list[Scenario]:
+def load_scenarios(
+    path: str | os.PathLike[str], overrides: Sequence[str] = (), overrides_folder: Path | None = None
+) -> list[Scenario]:
     """The scenario in the file, or one for each point of its sweep. Reads no series.
 
-    Each override is `KEY=VALUE`, with a dotted key and a YAML value. Raises InputError.
+    Each override is `KEY=VALUE`, with a dotted key and a YAML value. Relative paths in overrides start
+    from `overrides_folder`, by default the working folder. Raises InputError.
     """
     path = Path(path)
     layers = file_layers(path)
@@ -25,7 +28,7 @@ def load_scenarios(path: str | os.PathLike[str], overrides: Sequence[str] = ()) 
         raise refusal(str(path), (), "expected a file name of printable characters, without `...`")
     files = tuple(str(layer.path) for layer in reversed(layers))
     for override in overrides:
-        layers.append(override_layer(override, layers))
+        layers.append(override_layer(override, overrides_folder or Path.cwd(), layers))
     return [_scenario(point, path.stem, files) for point in sweep_points(path.stem, layers)]
 
 
