@@ -65,7 +65,8 @@ def _insert(
     columns = ", ".join(map(identifier, names))
     connection.register("new_rows", frame[names])
     connection.execute(
-        f"INSERT INTO history.{table.name} (scenario, run_id, {columns}) SELECT ?, ?, {columns} FROM new_rows",
+        f"INSERT INTO history.{table.name} (scenario, run_id, {columns})"
+        f" SELECT ?, ?, {columns} FROM new_rows",
         [scenario, run_id],
     )
     connection.unregister("new_rows")

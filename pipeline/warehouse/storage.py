@@ -1,7 +1,7 @@
 """Opening and replacing results.duckdb so that readers and writers never meet.
 
 DuckDB lets one reader lock out every writer, so the published file is never written to. A writer changes a
-private copy and renames it over the old file: a reader has either the old file or the new, each of them whole.
+private copy and renames it over the old file: a reader has the old file or the new, each of them whole.
 """
 
 import contextlib
@@ -177,7 +177,7 @@ def _hand_over(draft: Path, home: Home) -> None:
 
 
 def _promote(home: Home) -> None:
-    """Put the waiting file in place. Windows refuses while a reader has the old one open; it then waits on."""
+    """Put the waiting file in place. While a reader has the old one open Windows refuses, and it waits on."""
     # A write-ahead log is an analyst's, and belongs to the old file. Replayed on the new, it could damage it.
     journal = home.results.with_name(home.results.name + ".wal")
     try:

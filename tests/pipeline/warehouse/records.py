@@ -1,9 +1,14 @@
-"""Made-up runs, in which every figure equals one marker so that a mixture of two runs shows."""
+"""Made-up runs, and ways to read them. Every figure equals one marker, so a mixture of two runs shows."""
+
+import contextlib
+import json
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
 
-from pipeline.warehouse import RunRecord, tables
+from pipeline.warehouse import RunRecord, open_results, tables
 
 DERIVED = {"hourly_series", "net_load", "sweep_points", "sweep_values"}
 HOURS = 336
@@ -40,3 +45,28 @@ def record(scenario="base", marker=1, *, demand_mw=100.0, swept=None, rerun_of=N
     index = pd.date_range("2020-01-01", periods=HOURS, freq="h", tz="UTC")
     series = pd.DataFrame({"demand": demand_mw, "wind": np.linspace(0, 1, HOURS)}, index=index)
     return RunRecord(scenario, frames, series, np.full(HOURS, demand_mw - 10))
+
+
+def ask(home, sql):
+    with open_results(home) as connection:
+        return connection.execute(sql).fetchall()
+
+
+@contextlib.contextmanager
+def analyst(path, read_only=True):
+    """Another process that holds the file open. Yields a function that has it answer a query."""
+    script = f"""
+import json, sys, duckdb
+connection = duckdb.connect(sys.argv[1], read_only={read_only})
+for line in sys.stdin:
+    print(json.dumps(connection.execute(line).fetchall()), flush=True)
+"""
+    command = [sys.executable, "-c", script, path]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+
+        def answer(sql):
+            print(sql.replace("\n", " "), file=process.stdin, flush=True)
+            return json.loads(process.stdout.readline())
+
+        assert answer("SELECT 1") == [[1]]
+        yield answer

@@ -1,0 +1,90 @@
+"""Running the assets in this process, on the home folder's persistent instance."""
+
+import contextlib
+import functools
+import traceback
+import uuid
+from collections.abc import Iterator
+from typing import Any
+
+import dagster as dg
+
+from imres_model.results import ProgressCallback
+from pipeline.definitions import JOB_NAME, build_definitions
+from pipeline.home import Home
+from pipeline.orchestration.cluster import executor_for
+from pipeline.orchestration.instance import open_instance, sign_of_life, tidy
+from pipeline.orchestration.outcome import Order, Outcome, exit_code_for
+from pipeline.orchestration.resources import Project, turn_of
+from pipeline.stages.chain import Stages
+from pipeline.stages.record import run_record
+from pipeline.stages.rerun import StoredRun, StoredStages
+from pipeline.warehouse import publish
+
+# Dagster's own log stays in the instance, for the UI. The terminal gets our progress and one message.
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+def run_scenario(order: Order, progress: ProgressCallback) -> Outcome:
+    """Raises only KeyboardInterrupt: any failure is in the outcome."""
+    home, name = order.home, order.scenario.name
+    executor = functools.partial(executor_for, order.cluster)
+    stages = Stages(home, lambda: order.scenario, executor=executor, progress=progress, force=order.force)
+    try:
+        job = _job(home, order.cluster)
+        with _launch(home) as options, turn_of(stages, name):
+            options["instance"].add_dynamic_partitions("scenario", [name])
+            result = job.execute_in_process(partition_key=name, resources={"stages": stages}, **options)
+    except Exception as error:
+        return _failure(home, name, error)
+    published = result.asset_materializations_for_node("tables")[0].metadata
+    return Outcome(name, str(published["run_id"].value), was_up_to_date=bool(published["reused"].value))
+
+
+@functools.cache
+def _job(home: Home, cluster: str | None) -> dg.JobDefinition:
+    project = Project(home=str(home.path), scenarios=str(home.path), cluster=cluster)
+    return build_definitions(project).resolve_job_def(JOB_NAME)
+
+
+def rerun(home: Home, past: StoredRun, cluster: str | None, progress: ProgressCallback) -> Outcome:
+    """Its own job, since materialising the assets would mark the partition with old inputs."""
+    stages = StoredStages(home, past, functools.partial(executor_for, cluster), progress)
+
+    @dg.op
+    def reproduce(context: dg.OpExecutionContext) -> str:
+        return publish(home, run_record(stages, context.run.run_id, rerun_of=past.run_id))
+
+    @dg.job(name="rerun", tags={"imres/rerun_of": past.run_id})
+    def job() -> None:
+        reproduce()
+
+    try:
+        with _launch(home) as options:
+            return Outcome(past.scenario.name, job.execute_in_process(**options).output_for_node("reproduce"))
+    except Exception as error:
+        return _failure(home, past.scenario.name, error)
+
+
+@contextlib.contextmanager
+def _launch(home: Home) -> Iterator[dict[str, Any]]:
+    run_id = str(uuid.uuid4())
+    with open_instance(home) as instance:
+        tidy(home, instance)
+        try:
+            with sign_of_life(home, run_id):
+                yield {"instance": instance, "run_id": run_id, "run_config": _QUIET}
+        except dg.DagsterExecutionInterruptedError:
+            raise KeyboardInterrupt from None
+
+
+def _failure(home: Home, name: str, error: Exception) -> Outcome:
+    if (code := exit_code_for(error)) is not None:
+        return Outcome(name, exit_code=code, problem=str(error))
+    reason = traceback.format_exception_only(error)[-1].strip().splitlines()[0]
+    problem = f"The run failed: {reason}. Earlier results are untouched."
+    with contextlib.suppress(OSError):
+        details = home.work / "last_error.txt"
+        details.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
+        problem += f" Details are in {details}."
+    return Outcome(name, exit_code=1, problem=problem)

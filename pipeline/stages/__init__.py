@@ -1,0 +1,1 @@
+"""What each asset computes, and when an earlier result will do. Nothing here knows Dagster."""
