@@ -1,5 +1,38 @@
 """A user's file in, one clean hourly series out."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pipeline.ingest.files import FileChangingError, SourceFile, source_files
+from pipeline.ingest.notes import Note
 from pipeline.ingest.source import Role, SeriesSource
 
-__all__ = ["Role", "SeriesSource"]
+if TYPE_CHECKING:
+    from pipeline.ingest.checks import CHECK_BLOCKS, Check, check_series
+    from pipeline.ingest.hourly import HourlyData, ingest
+
+__all__ = [
+    "CHECK_BLOCKS",
+    "Check",
+    "FileChangingError",
+    "HourlyData",
+    "Note",
+    "Role",
+    "SeriesSource",
+    "SourceFile",
+    "check_series",
+    "ingest",
+    "source_files",
+]
+
+# Loading a scenario needs only SeriesSource, so the readers are imported on first use.
+_HOMES = {
+    **dict.fromkeys(("CHECK_BLOCKS", "Check", "check_series"), "checks"),
+    **dict.fromkeys(("HourlyData", "ingest"), "hourly"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

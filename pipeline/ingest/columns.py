@@ -1,0 +1,185 @@
+"""Choose the columns that hold a series, or say why the user has to."""
+
+import difflib
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from pipeline.errors import InputError
+from pipeline.ingest import vocabulary
+from pipeline.ingest.notes import NoSeriesError, Notebook, listed, quoted
+from pipeline.ingest.publishers import GENERAL, Publisher
+from pipeline.ingest.source import Role, SeriesSource, as_tuple
+from pipeline.ingest.table import Table, squashed, words
+
+_DECORATION = r"([kmg]wh?|cf|actual|aggregated|generation|[a-z]+ ?(auflosungen|resolutions)| )*"
+_ROW_COUNTER = r"column1|unnamed0|index(level0)?|id|row|no|nr"
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Columns to sum and to divide by. `labels` are names from `column` that must be found among the rows."""
+
+    values: tuple[int, ...]
+    capacities: tuple[int, ...] = ()
+    labels: tuple[str, ...] = ()
+    names_role: bool = True
+
+
+def column_named(table: Table, name: str, key: str) -> int:
+    found = _find(table, name)
+    if found is None:
+        raise no_such_column(table, name, key)
+    return found
+
+
+def no_such_column(table: Table, name: str, key: str) -> NoSeriesError:
+    nearest = difflib.get_close_matches(name, table.names, n=1)
+    hint = f" Did you mean {quoted(nearest[0])}?" if nearest else ""
+    if table.grid.guessed_encoding and not name.isascii():
+        hint += f" The text was read as {table.grid.guessed_encoding}; `encoding:` names another code page."
+    return NoSeriesError(
+        f"{table.location}: has no column {quoted(name)} (`{key}`).{hint} Its columns are {listed(table.names)}."
+    )
+
+
+def _find(table: Table, name: str) -> int | None:
+    """A name may leave off the unit and a publisher's padding: "Solar" finds "Solar - Actual Aggregated [MW]"."""
+    found = table.named(name)
+    if found is not None:
+        return found
+    pattern = re.compile(f"{re.escape(words(name))} {_DECORATION}")
+    longer = [column for column, full in enumerate(table.names) if pattern.fullmatch(words(full))]
+    return longer[0] if len(longer) == 1 else None
+
+
+def choose_columns(
+    table: Table,
+    publisher: Publisher,
+    source: SeriesSource,
+    role: Role,
+    clock: Collection[int],
+    notebook: Notebook,
+) -> Choice:
+    _check_title(table, publisher, role)
+    names = as_tuple(source.column)
+    missing = [name for name in names if _find(table, name) is None]
+    if names and not missing:
+        values = tuple(column_named(table, name, "column") for name in names)
+        _check_named(table, publisher, role, values, notebook)
+        return Choice(values, _capacities(table, publisher, source, role, values))
+    if missing and (len(missing) < len(names) or "text" not in table.kinds):
+        raise no_such_column(table, missing[0], "column")
+    try:
+        values = _by_role(table, publisher, role, clock)
+    except InputError:
+        if missing:
+            raise no_such_column(table, missing[0], "column") from None
+        raise
+    _check_file_name(table, publisher, values, notebook)
+    return Choice(
+        values,
+        _capacities(table, publisher, source, role, values),
+        labels=names,
+        names_role=role in vocabulary.roles_named(table.names[values[0]]),
+    )
+
+
+def _by_role(table: Table, publisher: Publisher, role: Role, clock: Collection[int]) -> tuple[int, ...]:
+    for usual in publisher.series.get(role, ()):
+        found = table.matching(usual.pattern)
+        if found:
+            return (
+                tuple(found)
+                if usual.summed
+                else _narrow(table, role, [table.names[column] for column in found])
+            )
+    free = [column for column in range(len(table.names)) if column not in clock]
+    figures = [table.names[column] for column in free if table.kinds[column] in ("number", "empty")]
+    # A column of words is looked at last, so that its first bad cell can be pointed out.
+    for names in (figures, [table.names[column] for column in free]):
+        if fitting := vocabulary.names_for(role, names):
+            return _narrow(table, role, fitting)
+    neutral = [
+        name
+        for name in figures
+        if vocabulary.could_be_series(name)
+        and not vocabulary.roles_named(name)
+        and not (len(table.names) > 1 and re.fullmatch(_ROW_COUNTER, squashed(name)))
+        and not (name.startswith("column ") and table.kinds[table.names.index(name)] == "empty")
+    ]
+    is_for_other_roles = publisher.series and role not in publisher.series and "text" not in table.kinds
+    if len(neutral) == 1 and not is_for_other_roles:
+        return (table.names.index(neutral[0]),)
+    forecasts = any(vocabulary.is_forecast(name) and role in vocabulary.roles_named(name) for name in figures)
+    raise NoSeriesError(
+        f"{table.location}: no column is plainly {'actual ' if forecasts else ''}{role}. "
+        f"Name one with `column:`: {listed(figures or table.names)}."
+    )
+
+
+def _narrow(table: Table, role: Role, names: Sequence[str]) -> tuple[int, ...]:
+    chosen = vocabulary.narrowed(names)
+    if chosen is None:
+        raise InputError(
+            f"{table.location}: {len(names)} columns could be {role}. "
+            f"Name one with `column:`, or list several to sum them: {listed(names)}."
+        )
+    return tuple(table.names.index(name) for name in chosen)
+
+
+def _capacities(
+    table: Table, publisher: Publisher, source: SeriesSource, role: Role, values: tuple[int, ...]
+) -> tuple[int, ...]:
+    if source.capacity_column or source.capacity_mw:
+        return tuple(
+            column_named(table, name, "capacity_column") for name in as_tuple(source.capacity_column)
+        )
+    for usual in publisher.series.get(role, ()):
+        if usual.capacity and tuple(table.matching(usual.pattern)) == values:
+            return tuple(table.matching(usual.capacity))
+    return ()
+
+
+def _check_title(table: Table, publisher: Publisher, role: Role) -> None:
+    stated = [
+        r for r, title in publisher.role_titles.items() if re.search(title, table.preamble, re.IGNORECASE)
+    ]
+    if stated and role not in stated:
+        raise NoSeriesError(f"{table.location}: its title says that it holds {stated[0]}, not {role}.")
+
+
+def _check_named(
+    table: Table, publisher: Publisher, role: Role, values: tuple[int, ...], notebook: Notebook
+) -> None:
+    names = [table.names[column] for column in values]
+    if len(set(values)) < len(values):
+        raise InputError(f"{table.location}: `column` lists one column twice: {listed(names)}.")
+    for name in names:
+        if vocabulary.is_forecast(name):
+            notebook.warn("forecast", f"The column {quoted(name)} is a forecast, not the actual figure.")
+        elif (named := vocabulary.roles_named(name)) and role not in named:
+            notebook.warn(
+                "column", f"The column {quoted(name)} is used as {role}, which its name does not suggest."
+            )
+        if f"{name} #2" in table.names and publisher is GENERAL:
+            notebook.warn(
+                "column",
+                f"Two columns are called {quoted(name)}. The first is used; the second is {quoted(name + ' #2')}.",
+            )
+
+
+def _check_file_name(table: Table, publisher: Publisher, values: tuple[int, ...], notebook: Notebook) -> None:
+    """Some publishers give forecasts the same headers as actual figures, and only the file's name differs."""
+    file_name = re.split(r"[/\\]", table.location)[-1]
+    column = table.names[values[0]]
+    if not re.search("forecast|prognos", file_name, re.IGNORECASE) or vocabulary.is_actual(
+        f"{file_name} {column}"
+    ):
+        return
+    if any(vocabulary.is_forecast(name) for name in table.names):
+        return
+    doubt = f"{table.location}: the name suggests forecasts, not actual figures."
+    if publisher.name == "SMARD":
+        raise InputError(f"{doubt} To use it all the same, add `column: {quoted(column)}`.")
+    notebook.warn("forecast", doubt)

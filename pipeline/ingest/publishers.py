@@ -1,0 +1,255 @@
+"""What each publisher's files do not say about themselves. Everything else is left to the general reader.
+
+Patterns match a column's whole name, in lower case and without spaces, signs or accents.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from pipeline.ingest.source import Role, Unit
+from pipeline.ingest.table import Table
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Where a series is. Several matches are summed if `summed`, and otherwise left for the user to choose."""
+
+    pattern: str
+    summed: bool = False
+    capacity: str | None = None
+
+
+@dataclass(frozen=True)
+class Publisher:
+    """A file is this publisher's if it has a column for each pattern in `signature`, and `title` above them.
+
+    `series` lists each role's columns, best first. `timezone` and `stamps` hold where the file is silent.
+    """
+
+    name: str
+    signature: tuple[str, ...] = ()
+    title: str | None = None
+    series: Mapping[Role, tuple[Columns, ...]] = field(default_factory=dict)
+    unit: Unit | None = None
+    decimal: str | None = None
+    time_columns: tuple[str, ...] = ()
+    timezone: str | None = None
+    stamps: Literal["beginning", "ending"] | None = None
+    date_order: str | None = None
+    # A column whose labels name areas that do not overlap, so that they may be summed.
+    disjoint_areas: str | None = None
+    # Rows to keep, as a column and its label, where forecasts stand among the actual figures.
+    actual_rows: tuple[str, str] | None = None
+    # Patterns in the text above the header.
+    capacity_kw: str | None = None
+    longitude: str | None = None
+    role_titles: Mapping[Role, str] = field(default_factory=dict)
+    writes_skipped_hour: bool = False
+
+
+_CENTRAL_EUROPE = "Europe/Brussels"
+_TEXAS = "America/Chicago"
+_ERCOT_ZONES = Columns(
+    "coast|east|f(ar)?west|north|n(orth)?c(ent)?(ral)?|south(ern)?|s(outh)?c(ent)?(ral)?|west", True
+)
+_NINJA_OUTPUT = (Columns("electricity(kw)?|output|kw"), Columns("national"))
+_SMARD_EDITION = "mwh?(originalauflosungen|berechneteauflosungen|originalresolutions|calculatedresolutions)?"
+
+PUBLISHERS = (
+    Publisher(
+        "ENTSO-E",
+        signature=("(mtu|time).*", "(actualtotalload|dayaheadtotalload|productiontype|.*actualaggregated).*"),
+        timezone=_CENTRAL_EUROPE,
+        date_order="day_first",
+    ),
+    Publisher(
+        "ENTSO-E",
+        signature=("datetime(utc)?", "resolutioncode", "totalload.*|actualgenerationoutput.*"),
+        series={role: (Columns("actualgenerationoutput.*"),) for role in ("wind", "solar")},
+        unit="MW",
+        timezone="UTC",
+    ),
+    Publisher(
+        "ERCOT",
+        signature=("coast", "f(ar)?west", "n(orth)?c(ent)?(ral)?"),
+        series={"demand": (Columns("ercot|total"), _ERCOT_ZONES)},
+        unit="MW",
+        timezone=_TEXAS,
+        stamps="ending",
+        date_order="month_first",
+    ),
+    Publisher(
+        "ERCOT",
+        signature=("operday|operatingday|hourend(ing)?", "ercot|houston"),
+        series={"demand": (Columns("ercot|total"),)},
+        unit="MW",
+        timezone=_TEXAS,
+        date_order="month_first",
+    ),
+    Publisher(
+        "ERCOT",
+        signature=("ercotload(mw)?", "total(wind|solar)installedmw"),
+        series={
+            "demand": (Columns("ercotload(mw)?"),),
+            "wind": (Columns("totalwindoutputmw|ercotwindgen", capacity="totalwindinstalledmw"),),
+            "solar": (Columns("totalsolaroutputmw|ercotpvgrgen", capacity="totalsolarinstalledmw"),),
+        },
+        unit="MW",
+        timezone=_TEXAS,
+        date_order="month_first",
+    ),
+    Publisher(
+        "PJM",
+        signature=("datetimebeginning(utc|ept)",),
+        series={"demand": (Columns("mw|estimatedloadhourly|instantaneousload"),)},
+        unit="MW",
+        date_order="month_first",
+        disjoint_areas="loadarea",
+    ),
+    Publisher(
+        "EIA-930",
+        signature=("timestamphourending",),
+        series={"demand": (Columns("demandmwh"), Columns("total[a-z0-9]{2,5}demandmwh"))},
+        date_order="month_first",
+    ),
+    Publisher(
+        "EIA-930",
+        signature=("balancingauthority", "utctimeatendofhour"),
+        series={
+            "demand": (Columns("demandmwadjusted"), Columns("demandmw")),
+            **{
+                role: (
+                    Columns(f"netgenerationmwfrom{role}(with.*storage)?adjusted", summed=True),
+                    Columns(f"netgenerationmwfrom{role}(with.*storage)?", summed=True),
+                )
+                for role in ("wind", "solar")
+            },
+        },
+        date_order="month_first",
+    ),
+    Publisher(
+        "EIA-930",
+        signature=("ba|region", "utctime", "localdate", "df|demandforecast"),
+        series={
+            "demand": (Columns("adjusted(d|demand)"), Columns("d|demand")),
+            "wind": (Columns("adjustedwndgen"), Columns("ngwnd")),
+            "solar": (Columns("adjustedsungen"), Columns("ngsun")),
+        },
+        unit="MW",
+        time_columns=("utctime",),
+        stamps="ending",
+    ),
+    Publisher(
+        "EIA-930",
+        signature=("period", "respondent", "valueunits"),
+        unit="MWh",
+        timezone="UTC",
+        stamps="ending",
+    ),
+    Publisher(
+        "SMARD",
+        signature=(
+            "datum(von)?",
+            "datumbis|anfang|uhrzeit",
+            "(.*netzlast|gesamt|windo(n|ff)shore|photovoltaik).*",
+        ),
+        series={"demand": (Columns(f"(gesamt|netzlast|gesamtnetzlast){_SMARD_EDITION}"),)},
+        decimal=",",
+        timezone="Europe/Berlin",
+        date_order="day_first",
+    ),
+    Publisher(
+        "SMARD",
+        signature=(
+            "(start)?date",
+            "enddate|start|timeofday",
+            f"(.*gridload|total|photovoltaics){_SMARD_EDITION}",
+        ),
+        series={"demand": (Columns(f"(total|gridload|totalgridload){_SMARD_EDITION}"),)},
+        decimal=".",
+        timezone="Europe/Berlin",
+    ),
+    Publisher(
+        "RTE",
+        signature=("date", "heures?", "consommation(mw)?"),
+        series={
+            "demand": (Columns("consommation(mw)?"),),
+            "wind": (Columns("eolien(mw)?"),),
+            "solar": (Columns("solaire(mw)?"),),
+        },
+        unit="MW",
+        time_columns=("date", "heures?"),
+        timezone="Europe/Paris",
+        date_order="day_first",
+        writes_skipped_hour=True,
+    ),
+    Publisher(
+        "NESO",
+        signature=("settlementdate", "settlementperiod", "nd|tsd|embedded(wind|solar)generation"),
+        series={
+            "demand": (Columns("nd"), Columns("tsd")),
+            "wind": (Columns("embeddedwindgeneration", capacity="embeddedwindcapacity"),),
+            "solar": (Columns("embeddedsolargeneration", capacity="embeddedsolarcapacity"),),
+        },
+        unit="MW",
+        timezone="Europe/London",
+        date_order="day_first",
+        actual_rows=("forecastactualindicator", "A"),
+    ),
+    Publisher(
+        "AEMO",
+        signature=("settlementdate", "totaldemand"),
+        series={"demand": (Columns("totaldemand"),)},
+        unit="MW",
+        timezone="UTC+10",
+        stamps="ending",
+        date_order="day_first",
+    ),
+    Publisher(
+        "OPSD",
+        signature=("utctimestamp", ".*(loadactual|loadentsoe|generationactual|profile).*"),
+        series={
+            "demand": (Columns(".*loadactualentsoetransparency"),),
+            "wind": (Columns(".*windgenerationactual"), Columns(".*windo(n|ff)shoregenerationactual")),
+            "solar": (Columns(".*solargenerationactual"),),
+        },
+        unit="MW",
+    ),
+    Publisher(
+        "Renewables.ninja",
+        title=r"renewables\.ninja",
+        series={"wind": _NINJA_OUTPUT, "solar": _NINJA_OUTPUT},
+        time_columns=("time|utc",),
+        timezone="UTC",
+        capacity_kw=r"capacity\W+(\d[\d.e+]*)",
+        longitude=r"\blon\W+?(-?\d+(?:\.\d+)?)",
+        role_titles={"wind": r"ninja\W+wind", "solar": r"ninja\W+(solar|pv)"},
+    ),
+    Publisher(
+        "Renewables.ninja",
+        signature=("time", "localtime", "electricity"),
+        series={"wind": _NINJA_OUTPUT, "solar": _NINJA_OUTPUT},
+        time_columns=("time",),
+        timezone="UTC",
+    ),
+    Publisher(
+        "GenX",
+        signature=("timeindex", r"(load|demand)mwz\d+"),
+        series={"demand": (Columns(r"(load|demand)mwz\d+", summed=True),)},
+        time_columns=("timeindex",),
+    ),
+    Publisher("GenX", signature=("timeindex|column1", r".*(naturalgas|ngcc|battery).*"), unit="fraction"),
+)
+
+GENERAL = Publisher("general")
+
+
+def recognise(table: Table) -> Publisher:
+    for publisher in PUBLISHERS:
+        if publisher.title and not re.search(publisher.title, table.preamble, re.IGNORECASE):
+            continue
+        if all(table.matching(pattern) for pattern in publisher.signature):
+            return publisher
+    return GENERAL

@@ -1,0 +1,215 @@
+"""Read one table into samples: a value for each interval, still at the file's own step."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pipeline.errors import InputError
+from pipeline.ingest import vocabulary
+from pipeline.ingest.clock import Clock, ClockReader
+from pipeline.ingest.columns import Choice, choose_columns
+from pipeline.ingest.grid import Floats, Grid, as_text
+from pipeline.ingest.long_tables import RowChooser, label_columns
+from pipeline.ingest.notes import NoSeriesError, Notebook, counted, listed, quoted
+from pipeline.ingest.numbers import BadCellError, Hints, evident_mark, is_number, parse_numbers
+from pipeline.ingest.publishers import GENERAL, Publisher, recognise
+from pipeline.ingest.source import Role, SeriesSource
+from pipeline.ingest.table import Rows, Table, find_table, kind_of
+from pipeline.ingest.time_columns import TimeColumns, find_time_columns
+from pipeline.ingest.units import Scale, capacity_in_title_mw, find_scale, unit_in_name
+from pipeline.ingest.zones import NO_SUCH_TIME
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a table was read. `unit` is what its values became: MW, or CF for a capacity factor."""
+
+    location: str
+    container: str
+    publisher: str
+    columns: tuple[str, ...]
+    where: dict[str, tuple[str, ...]]
+    area: str | None
+    time_columns: tuple[str, ...]
+    clock: Clock
+    file_unit: Scale
+    unit: str
+    divided_by: str | None
+    capacity_columns_on_offer: tuple[str, ...]
+    longitude: float | None
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The parts of a sum, by name. Each has `begin` and `step` in minutes, `value`, `capacity` and `row`."""
+
+    layout: Layout
+    parts: dict[str, pd.DataFrame]
+
+
+def read_samples(grid: Grid, source: SeriesSource, role: Role, notebook: Notebook) -> Samples:
+    table = find_table(grid)
+    publisher = recognise(table)
+    if grid.guessed_encoding:
+        notebook.info("encoding", f"The text is not Unicode, and is read as {grid.guessed_encoding}.")
+    times = find_time_columns(table, publisher, source)
+    choice = choose_columns(table, publisher, source, role, times.all, notebook)
+    return _Reader(table, publisher, times, choice, source, role, notebook).samples()
+
+
+@dataclass(frozen=True)
+class _Reader:
+    table: Table
+    publisher: Publisher
+    times: TimeColumns
+    choice: Choice
+    source: SeriesSource
+    role: Role
+    notebook: Notebook
+
+    def samples(self) -> Samples:
+        table, choice = self.table, self.choice
+        used = [*self.times.all, *choice.values, *choice.capacities]
+        labels = label_columns(table, self.source, used)
+        rows = self._without_remarks(table.load([*used, *labels]))
+        chooser = RowChooser(table, self.publisher, self.role, rows, labels, self.times.all, self.notebook)
+        selection = chooser.select(self.source, choice)
+        parts, scales = {}, []
+        for label, part in selection.parts.items():
+            read = {column: self._numbers(part, column) for column in choice.values}
+            has_value = np.isfinite([values for values, _ in read.values()]).any(axis=0)
+            clock_reader = ClockReader(table, part, self.times, self.publisher, self.source, self.notebook)
+            intervals = clock_reader.intervals(has_value)
+            for column, (values, unit) in read.items():
+                unit = unit or self._unit_of_rows(part, label, selection.where)
+                scale = find_scale(
+                    table, column, values, unit, self.publisher, self.source, self.role, self.notebook
+                )
+                frame = pd.DataFrame(
+                    {
+                        "begin": intervals.begin_minutes,
+                        "step": intervals.step_minutes,
+                        "value": scale.apply(values, intervals.step_minutes),
+                        "capacity": self._capacity_mw(part, scale),
+                        "row": part.numbers,
+                    }
+                )
+                name = " ".join(filter(None, [table.names[column] if len(read) > 1 else "", label]))
+                parts[name] = frame[frame["begin"] != NO_SUCH_TIME]
+                scales.append(scale)
+        if len(parts) > 1 and any(scale.is_share for scale in scales):
+            raise InputError(
+                f"{table.location}: {listed(parts)} are capacity factors, which cannot be summed. "
+                "Name one with `column:`, and give the other a series of its own."
+            )
+        return Samples(self._layout(selection.where, selection.area, intervals.clock, scales[0]), parts)
+
+    def _without_remarks(self, rows: Rows) -> Rows:
+        """Drop lines of text among the rows, and totals below them. A row with a faulty time stays, to be reported."""
+        values = [rows.cells[column] for column in self.choice.values]
+        key = rows.cells[self.times.all[0]] if self.times.all else values[0]
+        keep = np.ones(len(rows), bool)
+        doubtful = np.flatnonzero([isinstance(cell, str) and not cell[:1].isdigit() for cell in key])
+        for at in doubtful.tolist() if self.times.all else ():
+            has_figure = any(is_number(cells[at]) for cells in values)
+            keep[at] = has_figure or kind_of(key[at]) in ("stamp", "number")
+        for at in reversed(range(len(rows))):
+            is_remark = kind_of(key[at]) == "text" and not re.match(r"\d+[-/.:]\d|\d+\S*$", key[at])
+            is_alone = sum(cells[at] != "" for cells in rows.cells.values()) == 1
+            is_stray_date = (
+                is_alone
+                and kind_of(key[at]) == "stamp"
+                and ":" not in as_text(key[at])
+                and self.times.hour is None
+            )
+            if not (is_remark or is_stray_date or key[at] == ""):
+                break
+            keep[at] = False
+        if not keep.any():
+            raise NoSeriesError(f"{rows.location}: has no rows of figures below its header.")
+        if not keep.all():
+            at = int(np.argmin(keep))
+            text = next(as_text(cells[at]) for cells in rows.cells.values() if cells[at] != "")
+            has_figures = any(is_number(cell) for cells in values for cell in cells[~keep])
+            (self.notebook.warn if has_figures else self.notebook.info)(
+                "skipped_rows",
+                f"{rows.place(at)}: {counted(int((~keep).sum()), 'row')} without a time left out, "
+                f"starting with {quoted(text)}.",
+            )
+        return rows.only(keep)
+
+    def _numbers(self, rows: Rows, column: int) -> tuple[Floats, str | None]:
+        table = self.table
+        others = [
+            cells[:30] for cells, kind in zip(table.samples, table.kinds, strict=True) if kind == "number"
+        ]
+        delimiter = table.grid.delimiter
+        elsewhere = evident_mark(cell for cells in others[:30] for cell in cells)
+        hints = Hints(self.source.decimal, elsewhere or self.publisher.decimal, delimiter)
+        try:
+            return parse_numbers(rows.cells[column], hints, self.notebook)
+        except BadCellError as error:
+            raise InputError(
+                f"{rows.place(error.position)}, column {quoted(table.names[column])}: {error}"
+            ) from None
+
+    def _unit_of_rows(self, rows: Rows, label: str, where: dict[str, tuple[str, ...]]) -> str | None:
+        """A long table gives the unit in a column of its own, or in the label of each row."""
+        for column in self.table.matching("(value)?units?|uom|einheit"):
+            stated = (
+                [as_text(cell) for cell in pd.unique(rows.cells[column]) if cell]
+                if column in rows.cells
+                else []
+            )
+            if len(stated) > 1:
+                raise InputError(f"{rows.location}: the rows are in different units: {listed(stated)}.")
+            if stated:
+                return unit_in_name(stated[0])
+        return unit_in_name(" ".join([label, *(labels[0] for labels in where.values() if len(labels) == 1)]))
+
+    def _capacity_mw(self, rows: Rows, scale: Scale) -> Floats:
+        """NaN where there is nothing to divide by."""
+        fixed = self.source.capacity_mw or capacity_in_title_mw(self.table, self.publisher)
+        if scale.is_share and (self.source.capacity_mw or self.source.capacity_column):
+            raise InputError(
+                f"{rows.location}: {quoted(self.table.names[self.choice.values[0]])} is already a capacity factor. "
+                "Remove the capacity from the series, or add `unit: MW` if the column is generation."
+            )
+        if not self.choice.capacities or scale.is_share:
+            return np.full(len(rows), fixed if fixed and not scale.is_share else np.nan)
+        total = np.zeros(len(rows))
+        for column in self.choice.capacities:
+            values, unit = self._numbers(rows, column)
+            unit = unit or unit_in_name(self.table.names[column]) or scale.unit
+            total += Scale(unit.removesuffix("h")).apply(values, np.full(len(rows), 60))
+        return total
+
+    def _layout(
+        self, where: dict[str, tuple[str, ...]], area: str | None, clock: Clock, scale: Scale
+    ) -> Layout:
+        table, publisher = self.table, self.publisher
+        fixed_mw = self.source.capacity_mw or capacity_in_title_mw(table, publisher)
+        divided_by = " + ".join(quoted(table.names[column]) for column in self.choice.capacities)
+        divided_by = "" if scale.is_share else divided_by or (f"{fixed_mw:g} MW" if fixed_mw else "")
+        longitude = re.search(publisher.longitude, table.preamble) if publisher.longitude else None
+        return Layout(
+            location=table.location,
+            container=table.grid.container,
+            publisher=publisher.name if publisher is not GENERAL else "",
+            columns=tuple(table.names[column] for column in self.choice.values),
+            where=where,
+            area=area,
+            time_columns=tuple(table.names[column] for column in self.times.all),
+            clock=clock,
+            file_unit=scale,
+            unit="CF" if scale.is_share or divided_by else "MW",
+            divided_by=divided_by or None,
+            capacity_columns_on_offer=tuple(
+                name
+                for name in table.names
+                if vocabulary.is_capacity(name) and self.role in vocabulary.roles_named(name)
+            ),
+            longitude=float(longitude[1]) if longitude else None,
+        )

@@ -1,0 +1,214 @@
+"""Find the table in a grid: its header among titles and comments, and what each column holds."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import takewhile
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pipeline.ingest.grid import Cell, Cells, Flags, Grid, Integers, as_text, is_comment
+from pipeline.ingest.notes import NoSeriesError
+from pipeline.ingest.numbers import is_missing, is_number
+from pipeline.ingest.stamps import is_stamp, shape_of
+
+Kind = Literal["stamp", "time", "number", "text", "empty"]
+_Line = tuple[int, Sequence[Cell]]
+
+_TIME_OF_DAY = re.compile(r"(HE ?00?|00?[:h]00.{0,25}|00? ?[ap]\.?m\.?|00? ?[-–] ?00?)", re.IGNORECASE)
+_UNIT_CELL = re.compile(
+    r"[(\[]?([kmg]?wh?|%|-|p\.?u\.?|cf|utc|fraction|units?|[ymdhs:/. -]{4,}|°c|m/s)[)\]]?"
+)
+_ROWS_TO_JUDGE_BY = 60
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> str:
+    """A name in plain lower-case words, so that "HourEnding", "HOUR_ENDING" and "Hour-Ending" are one."""
+    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[MG]W|UTC)", " ", name).replace("%", " percent ")
+    letters = (x for x in unicodedata.normalize("NFKD", name) if not unicodedata.combining(x))
+    return " ".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
+
+
+def squashed(name: str) -> str:
+    return words(name).replace(" ", "")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Some columns of some rows, each row with its number in the file."""
+
+    location: str
+    numbers: Integers
+    cells: dict[int, Cells]
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def only(self, keep: Flags) -> "Rows":
+        return Rows(
+            self.location, self.numbers[keep], {column: cells[keep] for column, cells in self.cells.items()}
+        )
+
+    def place(self, position: int) -> str:
+        return f"{self.location}, row {self.numbers[position]}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """`samples` and `kinds` come from the first rows only. `preamble` is the text above the header."""
+
+    grid: Grid
+    header_row: int
+    last_header_row: int
+    names: list[str]
+    kinds: list[Kind]
+    samples: list[list[Cell]]
+    preamble: str
+
+    @property
+    def location(self) -> str:
+        return self.grid.location
+
+    def matching(self, pattern: str) -> list[int]:
+        """The columns whose whole name, in lower case and without spaces or signs, fits the pattern."""
+        return [column for column, name in enumerate(self.names) if re.fullmatch(pattern, squashed(name))]
+
+    def named(self, name: str) -> int | None:
+        """The column of this name: exactly, or else whatever its letter case and spacing."""
+        if name.strip() in self.names:
+            return self.names.index(name.strip())
+        alike = self.matching(re.escape(squashed(name)))
+        return alike[0] if len(alike) == 1 else None
+
+    def load(self, columns: Iterable[int]) -> Rows:
+        """The rows below the header that have something in these columns, without repeats of the header."""
+        wanted = sorted(set(columns))
+        header = next((row for number, row in self.grid.head if number == self.header_row), ())
+        repeated = [header[column] if column < len(header) else "" for column in wanted]
+        numbers: list[int] = []
+        cells: list[Cell] = []
+        for number, row in self.grid.rows(self.header_row, wanted):
+            if number > self.last_header_row and row.count("") < len(wanted) and row != repeated:
+                numbers.append(number)
+                cells += row
+        matrix = np.array(cells, dtype=object).reshape(-1, len(wanted))
+        return Rows(self.location, np.array(numbers, np.int64), dict(zip(wanted, matrix.T, strict=True)))
+
+
+class _Header(NamedTuple):
+    row: int
+    last_row: int
+    names: list[str]
+
+
+def kind_of(cell: Cell) -> Kind:
+    if not isinstance(cell, str):
+        return "stamp" if cell > 1.9e7 and is_stamp(as_text(cell)) else "number"
+    if is_missing(cell):
+        return "empty"
+    if is_stamp(cell):
+        return "stamp"
+    if _TIME_OF_DAY.fullmatch(shape_of(cell)):
+        return "time"
+    return "number" if is_number(cell) else "text"
+
+
+def find_table(grid: Grid) -> Table:
+    filled = [(number, row) for number, row in grid.head if any(cell != "" for cell in row)]
+    if grid.names is not None:
+        return _table(grid, _Header(0, 0, list(grid.names)), [row for _, row in filled], "")
+    rows = [(number, row) for number, row in filled if not is_comment(row)]
+    is_data = _data_flags([row for _, row in rows])
+    if not any(is_data):
+        raise NoSeriesError(
+            f"{grid.location}: holds no rows of figures. Expected a header and then a row an hour."
+        )
+    # Lines above the table can look like data, and bad rows inside it like text: the wordiest line wins.
+    headers = [_header_above(rows, at) for at in range(1, len(rows)) if is_data[at] and not is_data[at - 1]]
+    header = max(headers, key=lambda header: _count("text", header.names), default=None)
+    first_row, first = rows[is_data.index(True)]
+    if (
+        header is None
+        or (is_data[0] and (_count("number", header.names) or not _count("text", header.names)))
+        or (len(header.names) == 1 and len(rows[len(rows) // 2][1]) > 1)
+    ):
+        header = _commented_header([line for line in filled if line[0] < first_row], len(first))
+    above = (row for number, row in filled if number < (header.row or first_row))
+    preamble = "\n".join(",".join(map(as_text, row)) for row in above)
+    body = [
+        row for (number, row), data in zip(rows, is_data, strict=True) if data and number > header.last_row
+    ]
+    return _table(grid, header, body, preamble)
+
+
+def _count(kind: Kind, row: Sequence[Cell]) -> int:
+    return sum(kind_of(cell) == kind for cell in row)
+
+
+def _data_flags(rows: list[Sequence[Cell]]) -> list[bool]:
+    """A row is data if it has a date where most rows do, or failing dates, a number."""
+    late = rows[len(rows) // 4 :][-_ROWS_TO_JUDGE_BY:]
+    seen = Counter((kind_of(cell), column) for row in late for column, cell in enumerate(row[:50]))
+    for wanted in ("stamp", "number"):
+        counts = {column: count for (kind, column), count in sorted(seen.items()) if kind == wanted}
+        if counts and max(counts.values()) >= len(late) / (3 if wanted == "stamp" else 10):
+            key = max(counts, key=counts.__getitem__)
+            return [len(row) > key and kind_of(row[key]) == wanted for row in rows]
+    return [False] * len(rows)
+
+
+def _header_above(rows: list[_Line], start: int) -> _Header:
+    block = [(number, [as_text(cell) for cell in row]) for number, row in rows[max(start - 8, 0) : start]]
+    last_row, names = block[-1]
+    full = list(takewhile(lambda line: len(line[1]) >= len(names) and line[1][len(names) - 1], block[-2::-1]))
+    if len(block) == 1 or len(block[-2][1]) < len(names):
+        return _Header(last_row, last_row, names)
+    row_above, above = block[-2]
+    stated = [name for name in names[1:] or names if name]
+    if (
+        stated
+        and all(_UNIT_CELL.fullmatch(name.casefold()) for name in stated)
+        and (any(above[1:]) or not above[1:])
+    ):
+        merged = [f"{name} [{unit}]" if unit else name for name, unit in zip(above, names, strict=False)]
+        return _Header(row_above, last_row, merged)
+    if not stated and len(full) > 1:
+        # pandas writes one line for each level of a column's name, and then the index's name alone.
+        levels = zip(*(row[1:] for _, row in full[::-1][:3]), strict=False)
+        return _Header(last_row, last_row, [names[0], *("_".join(filter(None, level)) for level in levels)])
+    if not _count("text", names[1:] or names) and _count("text", above) > _count("text", names):
+        # The first row of data is faulty, or is a remark.
+        return _header_above(rows, start - 1)
+    return _Header(last_row, last_row, names)
+
+
+def _commented_header(above: list[_Line], width: int) -> _Header:
+    if above and is_comment(above[-1][1]) and len(above[-1][1]) == width and all(above[-1][1]):
+        number, row = above[-1]
+        return _Header(number, number, [as_text(cell).lstrip("#/ ") for cell in row])
+    return _Header(0, above[-1][0] if above else 0, [""] * width)
+
+
+def _table(grid: Grid, header: _Header, body: list[Sequence[Cell]], preamble: str) -> Table:
+    if not body:
+        raise NoSeriesError(f"{grid.location}: has no rows.")
+    names = header.names
+    repeats: Counter[str] = Counter()
+    unique = []
+    for position, written in enumerate(names, 1):
+        name = re.sub(r"\s*\n\s*", " ", written.strip()) or f"column {position}"
+        repeats[name] += 1
+        unique.append(name if repeats[name] == 1 else f"{name} #{repeats[name]}")
+    spread = body[:: max(len(body) // _ROWS_TO_JUDGE_BY, 1)]
+    samples = [[row[column] if column < len(row) else "" for row in body] for column in range(len(names))]
+    kinds: list[Kind] = []
+    for column in range(len(names)):
+        seen = Counter(kind_of(row[column]) for row in spread if column < len(row))
+        seen.pop("empty", None)
+        kinds.append(seen.most_common(1)[0][0] if seen else "empty")
+    return Table(grid, header.row, header.last_row, unique, kinds, samples, preamble)
