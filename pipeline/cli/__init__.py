@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from pipeline.cli.init import init
+from pipeline.cli.inspect import inspect
 from pipeline.cli.prune import prune
 from pipeline.cli.query import query
 from pipeline.cli.rerun import rerun
@@ -67,7 +68,7 @@ class _Warnings(logging.Handler):
         complain(f"Warning: {record.getMessage()}")
 
 
-for _command in (run, weeks, query, rerun, prune, init, ui):
+for _command in (run, weeks, inspect, query, rerun, prune, init, ui):
     main.add_command(_command)
 
 __all__ = ["main"]
