@@ -57,6 +57,8 @@ def unknown_key(values: Any, key: Key = ()) -> tuple[Key, str] | None:
 
 def _advice(name: str, parent: Key) -> str:
     choices = [*outline_at(parent), *(() if parent else FILE_KEYS)]
+    if name in FILE_KEYS:
+        return "it belongs at the top level of a file"
     if name == "name" and not parent:
         return "a scenario takes its file's name"
     if "." in name and name.partition(".")[0] in choices:

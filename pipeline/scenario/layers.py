@@ -21,6 +21,7 @@ class Layer:
     sweep: Any = field(default_factory=dict)
     lines: dict[Key, int] = field(default_factory=dict)
     path: Path | None = None
+    """None for an override or a swept value."""
     may_remove_nothing: bool = False
 
     def place(self, key: Key) -> str:
@@ -41,6 +42,9 @@ class Layer:
                 return depth
             values = values[name]
         return len(key)
+
+    def writes(self, key: Key) -> bool:
+        return self.depth_held(key) == len(key)
 
     def checked(self) -> "Layer":
         """The layer with its short forms written out. Refuses unknown keys, even those set to null."""
@@ -121,7 +125,7 @@ def split_key(dotted: str, layers: Sequence[Layer]) -> Key:
     key: Key = ()
     while parts:
         names = [".".join(parts[:length]) for length in range(len(parts), 0, -1)]
-        held = (name for name in names if any(one.depth_held((*key, name)) > len(key) for one in layers))
+        held = (name for name in names if any(one.writes((*key, name)) for one in layers))
         name = next(held, parts[0])
         key, parts = (*key, name), ([] if name == names[0] else parts[name.count(".") + 1 :])
     return key

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from pipeline.ingest.source import as_tuple
 from pipeline.scenario.layers import Layer, file_layers, last_to_write, merged, override_layer
-from pipeline.scenario.messages import explained
-from pipeline.scenario.schema import Scenario, ScenarioKeys, WeekSettings
+from pipeline.scenario.messages import explained, misspelt_name
+from pipeline.scenario.schema import TECHNOLOGY_SECTIONS, Scenario, ScenarioKeys, WeekSettings
 from pipeline.scenario.sweep import Point, sweep_points
 from pipeline.scenario.wording import refusal
 
@@ -38,11 +39,14 @@ def _scenario(point: Point, stem: str, files: tuple[str, ...]) -> Scenario:
     except ValidationError as error:
         raise explained(error, point.layers) from None
     _refuse_idle_count(keys.weeks, point.layers)
+    _refuse_idle_technology(keys, point.layers)
 
     series = {}
     for name in keys.series_roles():
         key = ("series", name, "file")
         layer = last_to_write(key, point.layers)
+        if any("://" in file for file in as_tuple(keys.series[name].file)):
+            raise layer.refusal(key, "expected a path; a web address goes under `url`")
         try:
             series[name] = keys.series[name].relative_to(layer.folder)
         except (OSError, RuntimeError, ValueError):
@@ -67,3 +71,15 @@ def _refuse_idle_count(weeks: WeekSettings, layers: Sequence[Layer]) -> None:
     if layers.index(counting) >= layers.index(naming):
         problem = f"{len(weeks.weeks)} weeks are named; remove `count`, or set method: least_squares"
         raise counting.refusal(("weeks", "count"), problem)
+
+
+def _refuse_idle_technology(keys: ScenarioKeys, layers: Sequence[Layer]) -> None:
+    """A slip such as `--set thermal.cole.unit_mw=500` would add a technology with nothing to build."""
+    for section in TECHNOLOGY_SECTIONS:
+        for name, technology in getattr(keys, section).items():
+            key = (section, name)
+            if any(given.startswith(("existing_", "new_")) for given in technology.model_fields_set):
+                continue
+            if not any(layer.path and layer.writes(key) for layer in layers):
+                problem = "this has no existing or new capacity" + misspelt_name(key, layers)
+                raise last_to_write(key, layers).refusal(key, problem)

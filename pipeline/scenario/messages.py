@@ -29,29 +29,28 @@ _DECORATED_NUMBER = re.compile(r"\W?\s?[-+]?[0-9].*")
 
 def explained(error: ValidationError, layers: Sequence[Layer]) -> InputError:
     detail = error.errors(include_url=False)[0]
-    key = _key(detail["loc"])
+    key, value = _key(detail["loc"]), detail["input"]
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):
         key, problem = cause.key, cause.problem
-    elif cause is not None and detail["type"] == "value_error":
-        key, problem = _with_leading_key(key, str(cause))
-        if (
-            not isinstance(detail["input"], dict)
-            and problem.startswith("expected")
-            and ", not" not in problem
-        ):
-            problem += _found(key, detail["input"])
+    elif detail["type"] == "value_error" and isinstance(value, dict):
+        return _between_keys(*_with_leading_key(key, str(cause)), layers)
+    elif detail["type"] == "value_error":
+        problem = str(cause)
+        if problem.startswith("expected") and ", not" not in problem:
+            problem += _found(key, value)
     elif detail["type"] == "missing":
-        problem = "this key is required" + _misspelt_name(key, layers)
+        problem = "this key is required" + misspelt_name(key[:-1], layers)
     else:
-        problem = _expected(key, detail) + _found(key, detail["input"])
-
-    # A fault between two keys of a section lies with the layer that wrote one of them last.
-    named = [(*key, word) for word in re.findall(r"\w+", problem) if word in outline_at(key)]
-    for layer in reversed(layers):
-        if any(layer.depth_held(one) == len(one) for one in named):
-            return layer.refusal(key, problem)
+        problem = _expected(key, detail) + _found(key, value)
     return last_to_write(key, layers).refusal(key, problem)
+
+
+def _between_keys(key: Key, problem: str, layers: Sequence[Layer]) -> InputError:
+    """A fault between keys of one section lies with the layer that wrote one of them last."""
+    named = [(*key, word) for word in re.findall(r"\w+", problem) if word in outline_at(key)]
+    writers = (layer for layer in reversed(layers) if any(layer.writes(one) for one in named))
+    return next(writers, last_to_write(key, layers)).refusal(key, problem)
 
 
 def _key(location: Sequence[int | str]) -> Key:
@@ -65,10 +64,10 @@ def _key(location: Sequence[int | str]) -> Key:
 
 def _with_leading_key(key: Key, message: str) -> tuple[Key, str]:
     """A section's own check may open with the key it is about."""
-    head, colon, rest = message.partition(": ")
-    parts = tuple(head.split("."))
-    if colon and _key((*key, *parts)) == (*key, *parts):
-        return (*key, *parts), rest
+    head, _, rest = message.partition(" ")
+    longer = (*key, *head.removesuffix(":").split("."))
+    if (head.endswith(":") or "." in head) and _key(longer) == longer:
+        return longer, rest
     return key, message
 
 
@@ -80,6 +79,8 @@ def _expected(key: Key, detail: ErrorDetails) -> str:
     if kind == "literal_error":
         or_else = {"primary": ", or a number of MW", "count": " or a whole number", "weights": ", or a list"}
         return "expected " + str(context["expected"]).replace("'", "`") + or_else.get(key[-1], "")
+    if kind.startswith("model") and key[0] == "series":
+        return "expected keys, such as {file: load.csv, column: demand_mw}"
     if kind.startswith("model"):
         return f"expected keys ({', '.join(outline_at(key))})"
     expected = _EXPECTED.get(kind.partition("_")[0])
@@ -94,11 +95,11 @@ def _found(key: Key, value: Any) -> str:
     return f", not {quoted(value)}"
 
 
-def _misspelt_name(key: Key, layers: Sequence[Layer]) -> str:
-    """A slip in a technology's name starts a new technology, which then lacks its required keys."""
-    if len(key) != 3 or ANY_NAME not in outline_at(key[:1]):
+def misspelt_name(key: Key, layers: Sequence[Layer]) -> str:
+    """A slip in a technology's name starts a new technology. This names the one that was likely meant."""
+    if len(key) != 2 or ANY_NAME not in outline_at(key[:1]):
         return ""
-    section, name, _ = key
+    section, name = key
     others: list[str] = []
     for layer in layers:
         names = layer.values.get(section)

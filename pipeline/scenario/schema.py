@@ -13,6 +13,7 @@ from pipeline.scenario.wording import suggestion
 from week_selection import SelectionSettings
 from week_selection.settings import Method, Weighting
 
+TECHNOLOGY_SECTIONS = ("thermal", "renewables", "storage")
 Counting = Annotated[Whole, Field(ge=1)]
 
 
@@ -82,7 +83,7 @@ class ScenarioKeys(System):
         # Ahead of the other checks, whose work grows with these counts.
         if isinstance(keys, dict):
             sizes = {name: len(value) for name, value in keys.items() if isinstance(value, dict)}
-            groups = {name: sizes.get(name, 0) for name in ("thermal", "renewables", "storage")}
+            groups = {name: sizes.get(name, 0) for name in TECHNOLOGY_SECTIONS}
             if (total := sum(groups.values())) > MAX_TECHNOLOGIES:
                 largest = max(groups, key=groups.__getitem__)
                 raise KeyProblem(
@@ -94,9 +95,20 @@ class ScenarioKeys(System):
                 )
         return keys
 
+    @model_validator(mode="before")
+    @classmethod
+    def _names_differ(cls, keys: Any) -> Any:
+        # System refuses this too, but cannot say which key to mend.
+        sections: dict[str, str] = {}
+        for section in TECHNOLOGY_SECTIONS if isinstance(keys, dict) else ():
+            for name in keys[section] if isinstance(keys.get(section), dict) else ():
+                if sections.setdefault(name, section) != section:
+                    raise KeyProblem((section, name), f"this name is already used under {sections[name]}")
+        return keys
+
     @model_validator(mode="after")
     def _names_are_legible(self) -> Self:
-        for section in ("series", "thermal", "renewables", "storage"):
+        for section in ("series", *TECHNOLOGY_SECTIONS):
             for name in getattr(self, section):
                 if not (name.strip() and name.isprintable() and len(name) <= MAX_NAME_LENGTH):
                     problem = f"expected a name of 1 to {MAX_NAME_LENGTH} printable characters"

@@ -11,7 +11,7 @@ from typing import Any
 
 from pipeline.ingest.source import public_url
 from pipeline.scenario.layers import Layer, nested, split_key
-from pipeline.scenario.limits import MAX_NAME_LENGTH, MAX_SWEEP_POINTS
+from pipeline.scenario.limits import MAX_NAME_LENGTH, MAX_SWEEP_POINTS, MAX_SWEPT_KEYS
 from pipeline.scenario.wording import Key, quoted, refusal, suggestion
 
 LONGEST_LABEL = 40
@@ -38,8 +38,7 @@ def sweep_points(name: str, layers: Sequence[Layer]) -> list[Point]:
     """A scenario without a sweep is a single point under its own name."""
     axes = _axes(layers)
     if (size := math.prod(len(axis.values) for axis in axes)) > MAX_SWEEP_POINTS:
-        found = f"{size:,}" if size < 10**15 else "far more"
-        problem = f"expected at most {MAX_SWEEP_POINTS:,} combinations, not {found}"
+        problem = f"expected at most {MAX_SWEEP_POINTS:,} combinations, not {size:,}"
         raise refusal(axes[-1].place, ("sweep",), problem)
     points = []
     for choices in itertools.product(*(_choices(axis, layers) for axis in axes)):
@@ -77,6 +76,8 @@ def _axes(layers: Sequence[Layer]) -> list[_Axis]:
                     if overlaps and (other != key or axis.position == position):
                         raise layer.refusal(written, f"this overlaps the sweep of {'.'.join(other)}")
                 axes[key] = _Axis(key, values, position, layer.place(written))
+                if len(axes) > MAX_SWEPT_KEYS:
+                    raise layer.refusal(("sweep",), f"expected at most {MAX_SWEPT_KEYS} swept keys")
     return list(axes.values())
 
 
@@ -112,6 +113,7 @@ def _choices(axis: _Axis, layers: Sequence[Layer]) -> list[tuple[str, Any, Layer
             label=f"{axis.place} (sweep)",
             values=nested(axis.key, value),
             lines={},
+            path=None,
             may_remove_nothing=value is None and len(axis.values) > 1,
         )
         choices.append((label, public, layer.checked()))

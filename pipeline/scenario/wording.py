@@ -10,7 +10,8 @@ from pipeline.errors import InputError
 Key = tuple[str, ...]
 
 LONGEST_QUOTE = 60
-_ADDRESS = re.compile(r"://[^\s`]*")
+MOST_LISTED = 30
+_ADDRESS = re.compile(r"://[^\s`]+")
 
 
 def refusal(place: str, key: Key, problem: str) -> InputError:
@@ -50,4 +51,5 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     choices = list(choices)
     if match := nearest(word, choices):
         return f"did you mean `{match}`?"
-    return f"expected one of {', '.join(choices)}" if choices else "there are none"
+    listed = ", ".join(choices[:MOST_LISTED]) + (", ..." if choices[MOST_LISTED:] else "")
+    return f"expected one of {listed}" if choices else "there are none to choose from"

@@ -24,6 +24,8 @@ _DIGITS = r"(?:0|[1-9][0-9]*(?:_[0-9]+)*)"
 _WHOLE = re.compile(rf"[-+]?{_DIGITS}")
 _DECIMAL = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _LONGEST_WHOLE = 18
+# A long text counts as many values, or aliases could multiply it unnoticed.
+_CHARACTERS_PER_VALUE = 100
 _UNDECODED = "\N{REPLACEMENT CHARACTER}"
 
 
@@ -134,6 +136,7 @@ class _Builder:
         value: Any
         if isinstance(event, yaml.ScalarEvent):
             text = self._text(event, key)
+            self._count(event, len(text) // _CHARACTERS_PER_VALUE, len(key))
             value = text if event.style or event.tag else _plain_value(text)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = self._list(event, key)
