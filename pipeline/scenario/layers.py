@@ -79,6 +79,10 @@ def file_layers(path: Path) -> list[Layer]:
         values = dict(document.value)
         base, sweep, real_path = values.pop("extends", None), values.pop("sweep", {}), path.resolve()
         layers.append(Layer(str(path), real_path.parent, values, sweep, document.lines, real_path).checked())
+        for key in document.blanks:
+            # A cost that was never filled in must not pass for a cost of 0.
+            if len(key) > 1 and key[-1] in outline_at(key[:-1]):
+                raise layers[-1].refusal(key, "this has no value; give one, or write null to remove the key")
         if base is None:
             return layers[::-1]
         path = _base_path(base, layers)

@@ -33,6 +33,8 @@ _UNDECODED = "\N{REPLACEMENT CHARACTER}"
 class Document:
     value: Any
     lines: dict[Key, int]
+    blanks: list[Key]
+    """Keys with nothing after the colon, which YAML reads as null."""
 
 
 def read_document(path: Path) -> Document:
@@ -73,6 +75,10 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, line: int) -> str:
         return f"{problem}; indent with spaces, not tabs"
     if "\\" in written and '"' in written:
         return f"{problem}; put a path with backslashes in single quotes"
+    if written.startswith("```"):
+        return f"{problem}; remove the lines of backticks"
+    if re.search(r"(^|:) *\N{NO-BREAK SPACE}", text, re.MULTILINE):
+        return f"{problem}; the file has no-break spaces, as text from a web page does: retype them"
     if "mapping values are not allowed" in problem:
         return f"{problem}; check the indentation, and quote text that holds a colon"
     return problem
@@ -94,6 +100,7 @@ class _Builder:
     def __init__(self, events: Iterator[Any], label: str, numbered: bool) -> None:
         self._events, self._label, self._numbered = events, label, numbered
         self._lines: dict[Key, int] = {}
+        self._blanks: list[Key] = []
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._values = self._aliases = self._deepest = 0
 
@@ -111,7 +118,7 @@ class _Builder:
                         first, (), "expected one scenario in a file, but `---` starts another"
                     )
                 value = value if content is None else content
-        return Document(value, self._lines)
+        return Document(value, self._lines, self._blanks)
 
     def _refusal(self, event: Any, key: Key, problem: str) -> InputError:
         return refusal(self.place(_line(event)), key, problem)
@@ -185,10 +192,12 @@ class _Builder:
                 raise self._refusal(name_event, (*key, name), f"this key is given twice{first}")
             self._lines[*key, name] = _line(name_event)
             event = next(self._events)
-            # In braces, `{mw: 1,500}` is valid YAML for a value of 1 and an empty key named 500.
-            if start.flow_style and isinstance(event, yaml.ScalarEvent) and not (event.value or event.style):
-                problem = "expected `key: value`; a comma ends a value, so write numbers as 1500 or 0.5"
-                raise self._refusal(name_event, (*key, name), problem)
+            if isinstance(event, yaml.ScalarEvent) and not (event.value or event.style):
+                self._blanks.append((*key, name))
+                # In braces, `{mw: 1,500}` is valid YAML for a value of 1 and an empty key named 500.
+                if start.flow_style:
+                    problem = "expected `key: value`; a comma ends a value, so write numbers as 1500 or 0.5"
+                    raise self._refusal(name_event, (*key, name), problem)
             own[name] = self._value(event, (*key, name))
         return self._with_merged(start, key, own)
 
