@@ -15,7 +15,7 @@ from week_selection.curves import Floats, Indices
 from week_selection.cuts import Sieve
 from week_selection.search import Search
 
-COMPONENTS = 10
+COMPONENTS = 14
 ROUNDING_MARGIN = 1e-12
 MOST_HALVES = 700_000
 BANDS = 16

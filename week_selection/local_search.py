@@ -18,6 +18,8 @@ SWAPS_SORTED = 24
 STEPS_PER_SWAP_RANKED = 2
 STEPS_PER_ROUND = 100_000
 
+SHARE_OF_BUDGET = 0.3
+
 
 def search_locally(search: Search, patience: int) -> None:
     """Try the neighbours of the best set not yet tried, until `patience` rounds in a row gain nothing."""
@@ -26,7 +28,7 @@ def search_locally(search: Search, patience: int) -> None:
     generator = np.random.RandomState(0)  # Unlike a Generator's, its stream is the same in every NumPy.
     frontier = [(search.best_error, search.best)]
     seen = {search.best}
-    idle_rounds, steps_kept_for_proof = 0, search.steps_left // 2
+    idle_rounds, steps_kept_for_proof = 0, search.steps_left * (1 - SHARE_OF_BUDGET)
     while frontier and idle_rounds < patience and search.steps_left > steps_kept_for_proof:
         _, current = heapq.heappop(frontier)
         fresh = sorted(_neighbours(search, vectors, np.array(current), generator) - seen)

@@ -24,7 +24,7 @@ class SelectionSettings:
     keep_peak_week: bool = False
     weights: Weighting | tuple[float, ...] | None = None
     """None is `cluster_size` for `k_means`, else `equal`. Numbers give the shares of named weeks."""
-    search_budget: int = 3000
+    search_budget: int = 5000
     """Millions of steps. It counts work, not time, so the answer does not depend on the machine's load."""
 
     def __post_init__(self) -> None:

@@ -21,7 +21,7 @@ def every_set(shape, count):
 @pytest.mark.parametrize("count", [1, 4, 11])
 def test_no_set_lies_outside_the_radius_of_its_own_error(shape, count):
     search, sets, errors = every_set(shape, count)
-    for components, tuned_for in itertools.product((2, 3, 10, 16), (0, search.best_error, 1)):
+    for components, tuned_for in itertools.product((2, 3, 14, 16), (0, search.best_error, 1)):
         bound = make_bound(search.weeks, search.target, components, tuned_for)
         lengths = np.linalg.norm(bound.vectors[sets].sum(axis=1), axis=1)
         assert (lengths <= np.array([bound.radius(error) for error in errors]) + 1e-9).all()

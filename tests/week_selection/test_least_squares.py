@@ -119,10 +119,10 @@ def test_full_size_cases(case):
 
 @pytest.mark.slow
 @needs_shared
-@pytest.mark.parametrize("renewables_mw", [0, 1000])
-def test_four_weeks_of_fourteen_years_are_proved_within_the_default_budget(renewables_mw):
+@pytest.mark.parametrize(("wind_mw", "solar_mw"), [(0, 800), (1000, 1000)])
+def test_four_weeks_of_fourteen_years_are_proved_within_the_default_budget(wind_mw, solar_mw):
     data = pd.read_csv(SHARED / "data" / "oahu_2006_2019.csv")
-    net_load = (data.demand_mw - renewables_mw * (data.wind_cf + data.solar_cf)).to_numpy()
+    net_load = (data.demand_mw - wind_mw * data.wind_cf - solar_mw * data.solar_cf).to_numpy()
     found = select_weeks(net_load)
     assert found.proved_best
     # Reversing whole weeks leaves the problem as it is, but sends the search down another path.
