@@ -1,6 +1,7 @@
 """`imres inspect`: show how a file will be read."""
 
 import json
+import re
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -53,8 +54,8 @@ _UNITS = ("W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh", "fraction", "percent
 def inspect(files: tuple[str, ...], role: "Role", as_json: bool, **options: Any) -> None:
     """Show how FILE will be read, and print the scenario lines that read it.
 
-    Several files, or a pattern, are periods of one series. FILE may also be an http or https address. Each option is
-    the scenario key of the same name. Figures are those before any gap is filled.
+    Several files, or a pattern, are periods of one series. FILE may also be an http or https address.
+    Options are the scenario's keys of the same names. Figures are those before any gap is filled.
 
     \b
     Examples:
@@ -63,7 +64,13 @@ def inspect(files: tuple[str, ...], role: "Role", as_json: bool, **options: Any)
     """
     from pipeline.ingest.inspection import Inspection
 
-    inspection = Inspection(_source(files, options), role)
+    source = _source(files, options)
+    try:
+        inspection = Inspection(source, role)
+    except InputError as error:
+        keys = [key for key in re.findall(r"`(\w+):", str(error)) if key in options]
+        flags = ", ".join(dict.fromkeys(f"--{key.replace('_', '-')}" for key in keys))
+        raise InputError(f"{error} On the command line: {flags}." if flags else str(error)) from None
     if as_json:
         click.echo(json.dumps(inspection.figures(), indent=2))
         return

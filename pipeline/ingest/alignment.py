@@ -58,7 +58,8 @@ class Pairing:
                 first, last = self.target[end[0]], self.target[end[-1]]
                 message = (
                     f"The series does not overlap {self.reference_name} {period(first, last)}: "
-                    f"{counted(len(end), 'hour')} copied from the same time on the day {'after' if shift > 0 else 'before'}."
+                    f"{counted(len(end), 'hour')} copied from the same time on the day "
+                    f"{'after' if shift > 0 else 'before'}."
                 )
                 self.notebook.warn_of_hours("alignment", message, first, last, len(end))
         return found
@@ -68,15 +69,15 @@ class Pairing:
         if own.is_dated != other.is_dated:
             undated = self.reference_name if own.is_dated else self.name
             raise self._refusal(
-                f"{undated} has no dates. Add `align: position` under series.{self.name} to pair them hour by hour "
-                f"from the start, or `first_day:` and `timezone:` under series.{undated}"
+                f"{undated} has no dates. Add `align: position` under series.{self.name} to pair them hour "
+                f"by hour from the start, or `first_day:` and `timezone:` under series.{undated}"
             )
         if (own.zone is None) != (other.zone is None):
             unzoned = self.name if own.zone is None else self.reference_name
             raise self._refusal(
-                f"{unzoned} does not state its time zone and the other does. Add `timezone:` under series.{unzoned}, "
-                f"such as `timezone: {own.zone or other.zone}`, or `align: position` under series.{self.name} to pair "
-                "them hour by hour from the start"
+                f"{unzoned} does not state its time zone and the other does. Add `timezone:` under "
+                f"series.{unzoned}, naming its own clock (such as America/Chicago, UTC-6 or UTC), or "
+                f"`align: position` under series.{self.name} to pair them hour by hour from the start"
             )
         if not own.is_dated and self.own[0].year != self.target[0].year:
             return self._by_position()
@@ -97,8 +98,8 @@ class Pairing:
             zone = self.reading.layout.clock.zone or self.reference.layout.clock.zone
             self.notebook.warn(
                 "alignment",
-                f"Only one of {self.name} and {self.reference_name} has a time zone, so the other is taken to be in "
-                f"the standard time of {zone}. If it is not, give it a `timezone:`.",
+                f"Only one of {self.name} and {self.reference_name} has a time zone, so the other is taken "
+                f"to be in the standard time of {zone}. If it is not, give it a `timezone:`.",
             )
         inside = own[0] - EDGE_HOURS * _HOUR <= target[0] and target[-1] <= own[-1] + EDGE_HOURS * _HOUR
         years = 0 if inside else round((own[0] - target[0]) / _HOUR / 8766)
@@ -112,7 +113,8 @@ class Pairing:
         repeated = len(found[found >= 0]) - len(np.unique(found[found >= 0]))
         self.notebook.info(
             "alignment",
-            f"Paired with {self.reference_name} by month, day and hour, from {own[0].year} to {target[0].year}."
+            f"Paired with {self.reference_name} by month, day and hour, from {own[0].year} to "
+            f"{target[0].year}."
             + (
                 f" {counted(repeated, 'hour')} used again, for 29 February or further years."
                 if repeated
@@ -130,7 +132,8 @@ class Pairing:
             keys = f"{keys}, or {other_years}" if shared_hours > EDGE_HOURS else f"Add {other_years}"
         return self._refusal(
             f"{self.name} runs {period(self.own[0], self.own[-1])} and {self.reference_name} "
-            f"{period(self.target[0], self.target[-1])}, so they share {counted(shared_hours, 'hour')}. {keys}"
+            f"{period(self.target[0], self.target[-1])}, so they share {counted(shared_hours, 'hour')}. "
+            f"{keys}"
         )
 
     def _refusal(self, reason: str) -> InputError:

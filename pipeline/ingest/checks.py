@@ -68,8 +68,8 @@ def check_series(frame: pd.DataFrame, roles: Mapping[str, Role]) -> list[Check]:
             "Capacity factors are from 0 to 1.",
         ),
         "full_year": (
-            f"The series cover {counted(len(frame), 'hour')}, less than a year. Results are scaled up to a year, "
-            "and miss whatever the other hours hold."
+            f"The series cover {counted(len(frame), 'hour')}, less than a year. Results are scaled up to a "
+            "year, and miss whatever the other hours hold."
             if len(frame) < HOURS_PER_YEAR
             else None,
             f"The series cover {counted(len(frame), 'hour')}.",

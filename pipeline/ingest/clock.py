@@ -31,6 +31,9 @@ class Clock:
     stamps: str
     step_minutes: int
 
+    def __str__(self) -> str:
+        return f"{self.step_minutes}-minute steps stamped at their {self.stamps}, time zone {self.zone_name}"
+
 
 @dataclass(frozen=True)
 class Intervals:
@@ -59,8 +62,8 @@ class ClockReader(WallTimeReader):
             and (late := wall.minutes - wall.midnight >= MINUTES_PER_DAY).any()
         ):
             raise InputError(
-                f"{self.rows.place(int(np.argmax(late)))}: the day runs past 24 hours, as it does when the clock "
-                "changes. Add `timezone:` with a name such as Europe/London."
+                f"{self.rows.place(int(np.argmax(late)))}: the day runs past 24 hours, as it does when the "
+                "clock changes. Add `timezone:` with a name such as Europe/London."
             )
         marked = offsets != NO_OFFSET
         begin = wall.minutes - steps * ending - np.where(marked, offsets, 0)
@@ -74,8 +77,8 @@ class ClockReader(WallTimeReader):
             self._note_skipped_hour(begin, has_value)
         elif marked.any():
             raise InputError(
-                f"{self.rows.place(int(np.argmax(marked != marked[0])))}: some times state their offset from UTC "
-                "and some do not. Add `timezone:` for those that do not."
+                f"{self.rows.place(int(np.argmax(marked != marked[0])))}: some times state their offset "
+                "from UTC and some do not. Add `timezone:` for those that do not."
             )
         clock = Clock(
             zone, zone_name, wall.is_dated, "ending" if ending else "beginning", int(np.median(steps))
@@ -96,16 +99,19 @@ class ClockReader(WallTimeReader):
         names = " ".join(self._names()).casefold()
         if "begin" in names or "start" in names:
             return False
-        if self.publisher.stamps:
-            return self.publisher.stamps == "ending"
         first, last = wall.minutes.min() % MINUTES_PER_DAY, wall.minutes.max() % MINUTES_PER_DAY
-        if 0 < first <= 60 and last == 0 and not self.publisher.timezone and "utc" not in names:
-            self.notebook.warn(
-                "clock",
-                f"{self.rows.location}: times run from just after midnight to midnight, as if each marked the end "
-                "of its interval. They are read as beginnings; `stamps: ending` or `stamps: beginning` settles it.",
+        ending = self.publisher.stamps == "ending"
+        if ending and first == 0 and last >= MINUTES_PER_DAY - 60:
+            doubt = "midnight to just before midnight, unlike the publisher's own. They are read as endings"
+        elif not self.publisher.timezone and "utc" not in names and 0 < first <= 60 and last == 0:
+            doubt = (
+                "just after midnight to midnight, as if each ended its interval. They are read as beginnings"
             )
-        return False
+        else:
+            return ending
+        settle = "`stamps: ending` or `stamps: beginning` settles it"
+        self.notebook.warn("clock", f"{self.rows.location}: times run from {doubt}; {settle}.")
+        return ending
 
     def _zone(self, wall: WallTime) -> dt.tzinfo | None:
         told = time_zone(self.source.timezone) if self.source.timezone else None
@@ -138,7 +144,7 @@ class ClockReader(WallTimeReader):
         return told
 
     def _marks(self, wall: WallTime, zone: dt.tzinfo | None) -> tuple[Integers, Flags, dt.tzinfo | None]:
-        """Each row's own offset, whether it is marked as the autumn hour's repeat, and the zone that marks name."""
+        """Each row's own offset, whether it is marked as the repeated hour, and the zone that marks name."""
         count = len(wall.minutes)
         offsets = wall.marks.offset_minutes.copy() if wall.marks else np.full(count, NO_OFFSET)
         written = wall.marks.zone_mark if wall.marks else np.full(count, "", dtype=object)
@@ -160,8 +166,8 @@ class ClockReader(WallTimeReader):
                 zone = zone if self.source.timezone else named
             elif not self.source.timezone:
                 raise InputError(
-                    f"{self.rows.place(int(np.argmax(codes == code)))}: {quoted(mark)} is not a time zone that can "
-                    "be told from its letters. Add `timezone:` with a name such as Asia/Kolkata."
+                    f"{self.rows.place(int(np.argmax(codes == code)))}: {quoted(mark)} is not a time zone "
+                    "that can be told from its letters. Add `timezone:` with a name such as Asia/Kolkata."
                 )
         return offsets, is_repeat, zone
 
@@ -180,8 +186,8 @@ class ClockReader(WallTimeReader):
             apart = counted(usual // 60, "hour") if usual % 60 == 0 else counted(usual, "minute")
             hint = " If the hour is in a column of its own, list both under `time_column:`."
             raise InputError(
-                f"{self.rows.location}: most rows are {apart} apart. Expected hourly steps, or shorter ones that "
-                f"divide an hour.{hint if usual == MINUTES_PER_DAY else ''}"
+                f"{self.rows.location}: most rows are {apart} apart. Expected hourly steps, or shorter ones "
+                f"that divide an hour.{hint if usual == MINUTES_PER_DAY else ''}"
             )
         counts = gaps[gaps["minutes"].isin(_STEPS_MINUTES)].value_counts()
         daily = (
@@ -201,7 +207,8 @@ class ClockReader(WallTimeReader):
         """`back` is how far each row's stamp lies after its beginning."""
         minutes = wall.minutes
         if wall.is_index:
-            return minutes - minutes.min() + zones.start_of_day(minutes.min(keepdims=True), zone)
+            start = int(zones.start_of_day(minutes.min(keepdims=True), zone)[0])
+            return minutes + (start - int(minutes.min()))
         if wall.midnight is not None and (counted_up := self._counted(wall, wall.midnight, zone)) is not None:
             return counted_up
         first, second = zones.both_readings(minutes - back, zone)
@@ -226,7 +233,7 @@ class ClockReader(WallTimeReader):
         return np.where(~exists & is_free, by_end, by_beginning)
 
     def _counted(self, wall: WallTime, midnight: Integers, zone: dt.tzinfo) -> Integers | None:
-        """Periods as time elapsed since midnight, unless the days of a clock change show them to be clock hours."""
+        """Periods as time elapsed since midnight, unless a clock change shows them to be clock hours."""
         start, end = (zones.start_of_day(midnight + day, zone) for day in (0, MINUTES_PER_DAY))
         elapsed = wall.minutes - midnight
         overflows = (elapsed >= end - start).any()
@@ -243,8 +250,8 @@ class ClockReader(WallTimeReader):
         if twice.any() and 0.2 < backwards < 0.8:
             self.notebook.warn(
                 "clock_change",
-                f"{self.rows.place(int(np.argmax(twice)))}: the rows are in no order and nothing marks which of the "
-                "two autumn hours is which. They are taken in the order of the file.",
+                f"{self.rows.place(int(np.argmax(twice)))}: the rows are in no order and nothing marks "
+                "which of the two autumn hours is which. They are taken in the order of the file.",
             )
 
     def _note_skipped_hour(self, begin: Integers, has_value: Flags) -> None:

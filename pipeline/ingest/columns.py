@@ -39,12 +39,13 @@ def no_such_column(table: Table, name: str, key: str) -> NoSeriesError:
     if table.grid.guessed_encoding and not name.isascii():
         hint += f" The text was read as {table.grid.guessed_encoding}; `encoding:` names another code page."
     return NoSeriesError(
-        f"{table.location}: has no column {quoted(name)} (`{key}`).{hint} Its columns are {listed(table.names)}."
+        f"{table.location}: has no column {quoted(name)} (`{key}`).{hint} Its columns are "
+        f"{listed(table.names)}."
     )
 
 
 def _find(table: Table, name: str) -> int | None:
-    """A name may leave off the unit and a publisher's padding: "Solar" finds "Solar - Actual Aggregated [MW]"."""
+    """A name may leave off the unit and padding: "Solar" finds "Solar - Actual Aggregated [MW]"."""
     found = table.named(name)
     if found is not None:
         return found
@@ -105,10 +106,12 @@ def _by_role(table: Table, publisher: Publisher, role: Role, clock: Collection[i
         for name in figures
         if vocabulary.could_be_series(name)
         and not vocabulary.roles_named(name)
+        and (role == "inflow" or "hydro" not in words(name))
         and not (len(table.names) > 1 and re.fullmatch(_ROW_COUNTER, squashed(name)))
         and not (name.startswith("column ") and table.kinds[table.names.index(name)] == "empty")
     ]
-    is_for_other_roles = publisher.series and role not in publisher.series and "text" not in table.kinds
+    has_types = any(map(vocabulary.is_type_column, table.names))
+    is_for_other_roles = publisher.series and role not in publisher.series and not has_types
     if len(neutral) == 1 and not is_for_other_roles:
         return (table.names.index(neutral[0]),)
     forecasts = any(vocabulary.is_forecast(name) and role in vocabulary.roles_named(name) for name in figures)
@@ -165,7 +168,8 @@ def _check_named(
         if f"{name} #2" in table.names and publisher is GENERAL:
             notebook.warn(
                 "column",
-                f"Two columns are called {quoted(name)}. The first is used; the second is {quoted(name + ' #2')}.",
+                f"Two columns are called {quoted(name)}. The first is used; the second is "
+                f"{quoted(name + ' #2')}.",
             )
 
 
@@ -180,6 +184,6 @@ def _check_file_name(table: Table, publisher: Publisher, values: tuple[int, ...]
     if any(vocabulary.is_forecast(name) for name in table.names):
         return
     doubt = f"{table.location}: the name suggests forecasts, not actual figures."
-    if publisher.name == "SMARD":
+    if publisher.forecasts_look_alike:
         raise InputError(f"{doubt} To use it all the same, add `column: {quoted(column)}`.")
     notebook.warn("forecast", doubt)

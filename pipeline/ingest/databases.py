@@ -1,5 +1,6 @@
 """Parquet files and tables in DuckDB files, both read by DuckDB."""
 
+import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,16 +11,17 @@ import duckdb
 from pipeline.errors import InputError
 from pipeline.ingest import limits
 from pipeline.ingest.grid import HEAD_ROWS, Cell, Grid
-from pipeline.ingest.notes import listed, printable, quoted
+from pipeline.ingest.notes import listed, quoted
+from pipeline.text import printable
 
-_NUMBER_TYPES = ("tinyint", "smallint", "integer", "bigint", "hugeint", "float", "double", "decimal")
+_NUMBER_TYPE = re.compile(r"U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|FLOAT|DOUBLE|DECIMAL\([\d, ]+\)")
 _LONGEST_CELL = 200
 _BATCH_ROWS = 50_000
 
 
 def parquet_grids(content: bytes, location: str) -> Iterator[Grid]:
     with _private_copy(content, location) as path, _connect(":memory:", path.parent) as connection:
-        yield _grid(connection.read_parquet(str(path), hive_partitioning=False), location, "Parquet")
+        yield _grid(connection, "read_parquet(?, hive_partitioning = false)", str(path), location, "Parquet")
 
 
 def duckdb_grids(content: bytes, location: str, table: str | None) -> Iterator[Grid]:
@@ -36,8 +38,9 @@ def duckdb_grids(content: bytes, location: str, table: str | None) -> Iterator[G
             problem = f"has no table {quoted(table)}" if table else f"holds {len(tables)} tables"
             raise InputError(f"{location}: {problem}. Name one with `table:`: {listed(sorted(tables))}.")
         identifier = ".".join('"' + part.replace('"', '""') + '"' for part in tables[chosen[0]])
-        relation = connection.sql("FROM query_table(?)", params=[identifier])
-        yield _grid(relation, f"{location}, table {quoted(chosen[0])}", "DuckDB")
+        yield _grid(
+            connection, "query_table(?)", identifier, f"{location}, table {quoted(chosen[0])}", "DuckDB"
+        )
 
 
 @contextmanager
@@ -74,27 +77,31 @@ def _connect(database: str, scratch: Path) -> duckdb.DuckDBPyConnection:
     return connection
 
 
-def _grid(relation: duckdb.DuckDBPyRelation, location: str, container: str) -> Grid:
-    counted = relation.limit(limits.MAX_ROWS + 1).count("*").fetchall()
-    limits.enforce(location, counted[0][0], limits.MAX_ROWS, "rows")
+def _grid(
+    connection: duckdb.DuckDBPyConnection, reader: str, name: str, location: str, container: str
+) -> Grid:
+    """`reader` is a table function that takes `name` as its parameter."""
+    count = f"SELECT count(*) FROM (FROM {reader} LIMIT {limits.MAX_ROWS + 1})"
+    limits.enforce(location, connection.execute(count, [name]).fetchall()[0][0], limits.MAX_ROWS, "rows")
+    described = connection.execute(f"DESCRIBE FROM {reader}", [name]).fetchall()
     # Columns are picked by position, so no name from the file becomes SQL.
     cells = [
         f"#{position}::VARCHAR::DOUBLE"
-        if kind.id.removeprefix("u") in _NUMBER_TYPES
+        if _NUMBER_TYPE.fullmatch(kind)
         else f"trim(left(#{position}::VARCHAR, {_LONGEST_CELL}))"
-        for position, kind in enumerate(relation.types, 1)
+        for position, (_, kind, *_) in enumerate(described, 1)
     ]
 
     def select(columns: Sequence[int], most: int) -> Iterator[tuple[int, Sequence[Cell]]]:
         number = 0
+        wanted = ", ".join(cells[column] for column in columns)
         with _as_input_error(location):
-            result = relation.limit(most).project(", ".join(cells[column] for column in columns))
+            result = connection.execute(f"SELECT {wanted} FROM {reader} LIMIT {most}", [name])
             while batch := result.fetchmany(_BATCH_ROWS):
                 for row in batch:
                     number += 1
                     yield number, ["" if cell is None or cell != cell else cell for cell in row]
 
     head = list(select(range(len(cells)), HEAD_ROWS))
-    return Grid(
-        location, container, head, lambda _, columns: select(columns, limits.MAX_ROWS), names=relation.columns
-    )
+    names = [column for column, *_ in described]
+    return Grid(location, container, head, lambda _, columns: select(columns, limits.MAX_ROWS), names=names)

@@ -27,7 +27,7 @@ def settle_days(
     usual_order: str | None,
     notebook: Notebook,
 ) -> Integers:
-    """`told_order` is the user's word. `usual_order` is the publisher's, which a spreadsheet may have changed."""
+    """`told_order` is the user's; `usual_order` is the publisher's, which a spreadsheet may have changed."""
     year, month, day, either = stamps.year, stamps.month, stamps.day, stamps.either
     readings = {"month_first": day_numbers(year, month, day)}
     order = "month_first"
@@ -59,8 +59,9 @@ def _likelier_order(
     if usual_order or not len(differing):
         return usual_order or "day_first"
     raise InputError(
-        f"{rows.place(differing[0])}: {quoted(cells[differing[0]])} could have the day or the month first, and no "
-        "other date in the column settles it. Add `date_order: day_first` or `date_order: month_first`."
+        f"{rows.place(differing[0])}: {quoted(cells[differing[0]])} could have the day or the month first, "
+        "and no other date in the column settles it. Add `date_order: day_first` or `date_order: "
+        "month_first`."
     )
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import shutil
 import tempfile
 import time
 from collections.abc import Iterator
@@ -41,6 +42,8 @@ def download(url: str, download_folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     waits_s = iter(RETRY_WAITS_S)
     with FileLock(folder / "lock"), _without_urllib3_logs():
+        for leftover in folder.glob("partial*"):
+            shutil.rmtree(leftover, ignore_errors=True)
         while True:
             try:
                 return _refresh(url, folder)
@@ -74,7 +77,9 @@ def _refresh(url: str, folder: Path) -> Path:
         raise _PassingFault("the server could not be reached") from None
     except requests.TooManyRedirects:
         raise _failed(url, "the server redirects without end") from None
-    except (requests.RequestException, urllib3.exceptions.LocationValueError, UnicodeError):
+    except InputError:
+        raise
+    except (requests.RequestException, ValueError):
         raise _failed(url, "the address, or one that it redirects to, is not valid") from None
     except urllib3.exceptions.HTTPError:
         raise _PassingFault("the answer was cut off") from None

@@ -20,13 +20,14 @@ def too_long(reading: Reading, start: int, stop: int, max_gap_hours: int) -> str
     return (
         f"{reading.location}: no data {period(stamps[start], stamps[stop - 1])}, a gap of "
         f"{counted(stop - start, 'hour')}. Gaps of up to {counted(max_gap_hours, 'hour')} are interpolated. "
-        f"Fill this one in the file, or add `max_gap_hours: {stop - start}` to draw a straight line across it."
+        f"Fill this one in the file, or add `max_gap_hours: {stop - start}` to draw a straight line across "
+        "it."
     )
 
 
 def filled(reading: Reading, is_used: Flags, max_gap_hours: int, notebook: Notebook) -> Floats:
     """The values with gaps interpolated. A gap in hours that the plan does not use is no concern."""
-    values = reading.hourly.to_numpy(copy=True)
+    values = np.array(reading.hourly, dtype=np.float64)
     stamps = pd.DatetimeIndex(reading.hourly.index)
     missing = np.isnan(values)
     for start, stop in runs(missing):

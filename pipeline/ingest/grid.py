@@ -21,7 +21,7 @@ HEAD_ROWS = 400
 class Grid:
     """A text file, sheet or table. Only `head` is held, so a wide file costs no more than the columns used.
 
-    `rows(header_row, columns)` gives each later row's number, as an editor shows it, and its cells in `columns`.
+    `rows(header_row, columns)` gives each later row's number in the file, and its cells in `columns`.
     """
 
     location: str

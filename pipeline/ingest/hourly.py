@@ -10,12 +10,14 @@ import pandas as pd
 from pipeline.errors import InputError
 from pipeline.ingest import gaps
 from pipeline.ingest.alignment import UNCOVERED, Pairing
+from pipeline.ingest.faults import ROUNDING
 from pipeline.ingest.files import FileChangingError, SourceFile
 from pipeline.ingest.grid import Floats, Integers
-from pipeline.ingest.notes import Note, Notebook, counted, listed, period, printable
+from pipeline.ingest.notes import Note, Notebook, counted, listed, period
 from pipeline.ingest.oddities import hours_ahead_of_stamps, note_oddities
-from pipeline.ingest.reading import ROUNDING, Reading, read_series
+from pipeline.ingest.reading import Reading, read_series
 from pipeline.ingest.source import Role, SeriesSource
+from pipeline.text import printable
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def ingest(
 
 
 def describe(reading: Reading) -> str:
-    layout, clock = reading.layout, reading.layout.clock
+    layout = reading.layout
     rows = "".join(
         f" where {listed([column])} is {listed(labels)}" for column, labels in layout.where.items()
     )
@@ -75,7 +77,7 @@ def describe(reading: Reading) -> str:
         + (f", over {layout.divided_by}," if layout.divided_by else "")
         + f" from {reading.location}"
         + (f" ({layout.publisher} layout)" if layout.publisher else "")
-        + f": {clock.step_minutes}-minute steps stamped at their {clock.stamps}, time zone {clock.zone_name}."
+        + f": {layout.clock}."
     )
 
 

@@ -11,10 +11,11 @@ import yaml
 
 from pipeline.ingest import gaps
 from pipeline.ingest.files import source_files
-from pipeline.ingest.notes import Notebook, counted, listed, period, printable, quoted
+from pipeline.ingest.notes import Notebook, counted, listed, period, quoted
 from pipeline.ingest.oddities import hours_ahead_of_stamps, note_oddities
 from pipeline.ingest.reading import Reading, read_series
 from pipeline.ingest.source import Role, SeriesSource
+from pipeline.text import printable
 
 _MOST_LISTED = 10
 
@@ -83,15 +84,15 @@ class Inspection:
         unit += f", over {layout.divided_by}" if layout.divided_by else ""
         result = "a capacity factor" if layout.unit == "CF" else "MW"
         digits = ".4f" if layout.unit == "CF" else ",.1f"
+        span = self._dates(0, len(hourly)) if clock.is_dated else ", no dates"
         facts = {
             "File": self.reading.location,
             "Layout": ", ".join(filter(None, [layout.publisher, layout.container])),
             "Column": " + ".join(map(quoted, layout.columns)) + rows,
             "Unit": unit if unit == result else f"{unit}, read as {result}",
-            "Clock": f"{listed(layout.time_columns) or 'row order'}: {clock.step_minutes}-minute steps stamped "
-            f"at their {clock.stamps}, time zone {clock.zone_name}",
-            "Span": f"{counted(len(hourly), 'hour')}{self._dates(0, len(hourly)) if clock.is_dated else ', no dates'}",
-            "Values": f"min {hourly.min():{digits}}, mean {hourly.mean():{digits}}, max {hourly.max():{digits}}",
+            "Clock": f"{listed(layout.time_columns) or 'row order'}: {clock}",
+            "Span": counted(len(hourly), "hour") + span,
+            "Values": ", ".join(f"{name} {hourly.agg(name):{digits}}" for name in ("min", "mean", "max")),
         }
         lines = [f"{label:<8} {fact}" for label, fact in facts.items()]
         found = [counted(stop - start, "hour") + self._dates(start, stop) for start, stop in self.gaps]
@@ -114,7 +115,8 @@ class Inspection:
         )
         layout = self.reading.layout
         if self.role in ("wind", "solar") and layout.unit == "MW":
-            text += f"    # capacity_mw: ?  # needed: what was installed; output peaks at {self.reading.hourly.max():,.0f} MW\n"
+            peak_mw = self.reading.hourly.max()
+            text += f"    # capacity_mw: ?  # needed: what was installed; output peaks at {peak_mw:,.0f} MW\n"
         if layout.clock.is_dated and layout.clock.zone is None:
             text += "    # timezone: ?  # needed beside a series whose zone is known\n"
         return text

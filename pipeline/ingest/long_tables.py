@@ -1,6 +1,5 @@
 """Choose the rows of a long table, which has one row for each time and each area or type."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,7 +15,6 @@ from pipeline.ingest.publishers import Publisher
 from pipeline.ingest.source import Role, SeriesSource, as_tuple
 from pipeline.ingest.table import Rows, Table, squashed
 
-_TYPE_COLUMN = r"(production|psr|fuel|generation)?type(name)?|fuel|technology|variable|carrier|series|metric"
 _AREA_COLUMN = r"area(name|displayname)?|region(id|code)?|bacode|respondent|country|perimetre|loadarea"
 # The repeated autumn hour also doubles some stamps, but never this share of them.
 _LONG_TABLE_SHARE = 0.1
@@ -24,7 +22,7 @@ _LONG_TABLE_SHARE = 0.1
 
 @dataclass(frozen=True)
 class Selection:
-    """Sets of rows whose series are to be summed, the labels that picked them, and the area if one is named."""
+    """Sets of rows whose series are to be summed, the labels that picked them, and their one area."""
 
     parts: dict[str, Rows]
     where: dict[str, tuple[str, ...]]
@@ -101,8 +99,8 @@ class RowChooser:
         totals = [label for label in kept if vocabulary.is_total(label)]
         if totals and len(totals) < len(kept):
             raise InputError(
-                f"{self.table.location}: {quoted(totals[0])} is a total, so adding it to its parts would count them "
-                "twice. List the total or the parts."
+                f"{self.table.location}: {quoted(totals[0])} is a total, so adding it to its parts would "
+                "count them twice. List the total or the parts."
             )
         self._keep(column, list(dict.fromkeys(kept)))
 
@@ -115,7 +113,8 @@ class RowChooser:
     def _drop_forecasts(self) -> None:
         for column in self.labels:
             present = self._distinct(column)
-            actual = [label for label in present if not vocabulary.is_forecast(label)]
+            is_type = vocabulary.is_type_column(self.table.names[column])
+            actual = [label for label in present if not vocabulary.is_forecast(label, by_code=is_type)]
             if self.publisher.actual_rows and column in self.table.matching(self.publisher.actual_rows[0]):
                 actual = [label for label in present if label == self.publisher.actual_rows[1]]
             if len(actual) == len(present) or column in self.chosen:
@@ -131,9 +130,7 @@ class RowChooser:
             self.notebook.info("forecast", f"Rows that the column {name} marks as forecasts are left out.")
 
     def _keep_role(self) -> None:
-        types = [
-            column for column in self.labels if re.fullmatch(_TYPE_COLUMN, squashed(self.table.names[column]))
-        ]
+        types = [column for column in self.labels if vocabulary.is_type_column(self.table.names[column])]
         if any(column in self.chosen for column in types):
             return
         for column in dict.fromkeys([*types[::-1], *self.labels]):

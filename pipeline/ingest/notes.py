@@ -65,11 +65,6 @@ def listed(names: Iterable[object], most: int = 40) -> str:
     return ", ".join(quoted(name) for name in names[:most]) + rest
 
 
-def printable(text: str) -> str:
-    """A file's name, safe to write to a terminal."""
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -36,7 +36,7 @@ MISSING = frozenset(
 )
 _SUFFIX = re.compile(r"(?<=[\d.]) ?(%|[kMG]?Wh?)$")
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
-_PLAIN_SIGNS = str.maketrans("\xa0\u202f\u2009−–", "   --")
+_PLAIN_SIGNS = str.maketrans("\xa0\u202f\u2009−–\uff0e\uff0c", "   --.,")
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _ENOUGH_TO_JUDGE = 50
 
@@ -168,7 +168,8 @@ def _decimal_mark(texts: list[str], fits: list[str], hints: Hints, notebook: Not
     if hints.delimiter == "," or (seen == "." and hints.delimiter != ";"):
         notebook.warn(
             "decimal_mark",
-            f'{quoted(doubtful[0])} {choice}. The decimal mark is taken to be a point; if not, add `decimal: ","`.',
+            f"{quoted(doubtful[0])} {choice}. The decimal mark is taken to be a point; "
+            'if it is not, add `decimal: ","`.',
         )
         return "."
     raise InputError(

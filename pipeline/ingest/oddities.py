@@ -100,5 +100,6 @@ def _note_night_output(hourly: "pd.Series[float]", hours_ahead: float | None, no
         )
         notebook.warn(
             "solar_at_night",
-            f"{at_night:.0%} of the solar output comes at night{middle}. The time zone may be wrong: see `timezone:`.",
+            f"{at_night:.0%} of the solar output comes at night{middle}. The time zone may be wrong: see "
+            "`timezone:`.",
         )

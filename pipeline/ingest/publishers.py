@@ -14,7 +14,7 @@ from pipeline.ingest.table import Table
 
 @dataclass(frozen=True)
 class Columns:
-    """Where a series is. Several matches are summed if `summed`, and otherwise left for the user to choose."""
+    """Where a series is. Several matches are summed if `summed`, and are otherwise the user's choice."""
 
     pattern: str
     summed: bool = False
@@ -47,6 +47,7 @@ class Publisher:
     longitude: str | None = None
     role_titles: Mapping[Role, str] = field(default_factory=dict)
     writes_skipped_hour: bool = False
+    forecasts_look_alike: bool = False
 
 
 _CENTRAL_EUROPE = "Europe/Brussels"
@@ -76,6 +77,7 @@ PUBLISHERS = (
         signature=("coast", "f(ar)?west", "n(orth)?c(ent)?(ral)?"),
         series={"demand": (Columns("ercot|total"), _ERCOT_ZONES)},
         unit="MW",
+        decimal=".",
         timezone=_TEXAS,
         stamps="ending",
         date_order="month_first",
@@ -85,6 +87,7 @@ PUBLISHERS = (
         signature=("operday|operatingday|hourend(ing)?", "ercot|houston"),
         series={"demand": (Columns("ercot|total"),)},
         unit="MW",
+        decimal=".",
         timezone=_TEXAS,
         date_order="month_first",
     ),
@@ -97,6 +100,7 @@ PUBLISHERS = (
             "solar": (Columns("totalsolaroutputmw|ercotpvgrgen", capacity="totalsolarinstalledmw"),),
         },
         unit="MW",
+        decimal=".",
         timezone=_TEXAS,
         date_order="month_first",
     ),
@@ -127,6 +131,7 @@ PUBLISHERS = (
                 for role in ("wind", "solar")
             },
         },
+        decimal=".",
         date_order="month_first",
     ),
     Publisher(
@@ -157,6 +162,7 @@ PUBLISHERS = (
         ),
         series={"demand": (Columns(f"(gesamt|netzlast|gesamtnetzlast){_SMARD_EDITION}"),)},
         decimal=",",
+        forecasts_look_alike=True,
         timezone="Europe/Berlin",
         date_order="day_first",
     ),
@@ -169,6 +175,7 @@ PUBLISHERS = (
         ),
         series={"demand": (Columns(f"(total|gridload|totalgridload){_SMARD_EDITION}"),)},
         decimal=".",
+        forecasts_look_alike=True,
         timezone="Europe/Berlin",
     ),
     Publisher(
@@ -212,7 +219,7 @@ PUBLISHERS = (
         signature=("utctimestamp", ".*(loadactual|loadentsoe|generationactual|profile).*"),
         series={
             "demand": (Columns(".*loadactualentsoetransparency"),),
-            "wind": (Columns(".*windgenerationactual"), Columns(".*windo(n|ff)shoregenerationactual")),
+            "wind": (Columns(".*wind(onshore|offshore)?generationactual"),),
             "solar": (Columns(".*solargenerationactual"),),
         },
         unit="MW",
@@ -240,7 +247,7 @@ PUBLISHERS = (
         series={"demand": (Columns(r"(load|demand)mwz\d+", summed=True),)},
         time_columns=("timeindex",),
     ),
-    Publisher("GenX", signature=("timeindex|column1", r".*(naturalgas|ngcc|battery).*"), unit="fraction"),
+    Publisher("GenX", signature=("timeindex|column1", r".*(naturalgas|ngcc|battery).*")),
 )
 
 GENERAL = Publisher("general")

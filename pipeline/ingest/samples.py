@@ -76,10 +76,15 @@ class _Reader:
         rows = self._without_remarks(table.load([*used, *labels]))
         chooser = RowChooser(table, self.publisher, self.role, rows, labels, self.times.all, self.notebook)
         selection = chooser.select(self.source, choice)
+        if len(selection.parts) > 1 and choice.capacities:
+            raise InputError(
+                f"{table.location}: `capacity_column` could be each part's capacity or that of their sum "
+                f"({listed(selection.parts)}). Read each part as a series of its own, or use `capacity_mw:`."
+            )
         parts, scales = {}, []
         for label, part in selection.parts.items():
             read = {column: self._numbers(part, column) for column in choice.values}
-            has_value = np.isfinite([values for values, _ in read.values()]).any(axis=0)
+            has_value = np.logical_or.reduce([np.isfinite(values) for values, _ in read.values()])
             clock_reader = ClockReader(table, part, self.times, self.publisher, self.source, self.notebook)
             intervals = clock_reader.intervals(has_value)
             for column, (values, unit) in read.items():
@@ -107,7 +112,7 @@ class _Reader:
         return Samples(self._layout(selection.where, selection.area, intervals.clock, scales[0]), parts)
 
     def _without_remarks(self, rows: Rows) -> Rows:
-        """Drop lines of text among the rows, and totals below them. A row with a faulty time stays, to be reported."""
+        """Drop lines of text among the rows and totals below them. A faulty time stays, to be reported."""
         values = [rows.cells[column] for column in self.choice.values]
         key = rows.cells[self.times.all[0]] if self.times.all else values[0]
         keep = np.ones(len(rows), bool)
@@ -174,8 +179,9 @@ class _Reader:
         fixed = self.source.capacity_mw or capacity_in_title_mw(self.table, self.publisher)
         if scale.is_share and (self.source.capacity_mw or self.source.capacity_column):
             raise InputError(
-                f"{rows.location}: {quoted(self.table.names[self.choice.values[0]])} is already a capacity factor. "
-                "Remove the capacity from the series, or add `unit: MW` if the column is generation."
+                f"{rows.location}: {quoted(self.table.names[self.choice.values[0]])} is already a capacity "
+                "factor. Remove the capacity from the series, or add `unit: MW` if the column is "
+                "generation."
             )
         if not self.choice.capacities or scale.is_share:
             return np.full(len(rows), fixed if fixed and not scale.is_share else np.nan)

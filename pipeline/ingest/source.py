@@ -3,6 +3,7 @@
 import codecs
 import datetime as dt
 import glob
+import os
 import re
 import zoneinfo
 from pathlib import Path
@@ -104,6 +105,13 @@ class SeriesSource(Section):
     max_gap_hours: Annotated[Whole, Field(ge=0)] = 6
     align: Literal["time", "calendar", "position"] = "time"
 
+    @field_validator("file")
+    @classmethod
+    def _local_paths(cls, file: str | tuple[str, ...] | None) -> str | tuple[str, ...] | None:
+        if any("\0" in name or re.match(r"\w\w+://", name) for name in as_tuple(file)):
+            raise ValueError("expected a path; an http:// or https:// address goes under `url`")
+        return file
+
     @field_validator("url")
     @classmethod
     def _web_address(cls, url: str | None) -> str | None:
@@ -161,9 +169,10 @@ class SeriesSource(Section):
 
 
 def _anchored(name: str, folder: Path) -> str:
-    path = Path(name.replace("\\", "/")).expanduser()
+    name = name.replace("\\", "/")
+    path = Path(name).expanduser() if name.startswith("~/") else Path(name)
     literal = (folder / path).resolve()
-    if not any(mark in name for mark in "*?[") or literal.exists():
+    if not any(mark in name for mark in "*?[") or os.path.exists(literal):  # noqa: PTH110 (never raises)
         return str(literal)
     # Brackets in the folder's own name are no part of the pattern.
     return str(Path(glob.escape(str(folder.resolve()))) / path)

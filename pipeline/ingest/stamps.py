@@ -53,6 +53,7 @@ _PATTERNS = [
     re.compile(rf"'?(?:{_WORD}\.?,? +)??{date}{_TIME}{_ZONE}{_INTERVAL_END}", re.IGNORECASE)
     for date in _DATES
 ]
+_CLOSING_ZONE = re.compile(r"[ (]((?![AP]M)[A-Z]{3,4}(?:/[A-Z]{3,4}|[+-][\d:]+)?)\)?$")
 _TO_SHAPE = str.maketrans("123456789\xa0\u202f\t", "000000000   ")
 
 
@@ -107,22 +108,36 @@ def is_stamp(text: str) -> bool:
 def parse_stamps(cells: Cells) -> Stamps:
     texts = [as_text(cell)[: _LONGEST_STAMP + 1].replace("\n", " ") for cell in cells]
     codes, shapes = pd.factorize(np.array(shape_of("\n".join(texts)).split("\n"), dtype=object))
-    count = len(texts)
-    whole = {name: np.zeros(count, np.int64) for name in ("year", "month", "day", "minute_of_day")}
-    flags = {
-        name: np.zeros(count, bool)
-        for name in ("readable", "either", "has_time", "is_interval", "says_ending")
-    }
-    stamps = Stamps(
-        **whole, **flags, offset_minutes=np.full(count, NO_OFFSET), zone_mark=np.full(count, "", dtype=object)
-    )
-    order = np.argsort(codes[:count], kind="stable")
+    stamps = _unread(len(texts))
+    order = np.argsort(codes, kind="stable")
+    closing_zones = np.full(len(texts), "", dtype=object)
     for shape, rows in zip(shapes, np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), strict=True):
         if match := _match(shape):
             written = "".join([texts[row] for row in rows.tolist()]).encode("ascii", "replace")
             _fill(stamps, rows, match, np.frombuffer(written, np.uint8).reshape(len(rows), -1))
+            if closing := _CLOSING_ZONE.search(texts[rows[0]]):
+                closing_zones[rows] = closing[1]
     _reread_offsets_as_intervals(stamps)
+    # A zone after an interval's end is the whole interval's if every row has one, and only the end's if not.
+    if stamps.is_interval.all() and (closing_zones != "").all() and (stamps.zone_mark == "").all():
+        stamps.zone_mark[:] = closing_zones
     return stamps
+
+
+def _unread(count: int) -> Stamps:
+    return Stamps(
+        readable=np.zeros(count, bool),
+        year=np.zeros(count, np.int64),
+        month=np.zeros(count, np.int64),
+        day=np.zeros(count, np.int64),
+        either=np.zeros(count, bool),
+        minute_of_day=np.zeros(count, np.int64),
+        has_time=np.zeros(count, bool),
+        offset_minutes=np.full(count, NO_OFFSET),
+        zone_mark=np.full(count, "", dtype=object),
+        is_interval=np.zeros(count, bool),
+        says_ending=np.zeros(count, bool),
+    )
 
 
 def _fill(stamps: Stamps, rows: Integers, match: re.Match[str], letters: np.ndarray) -> None:

@@ -29,7 +29,7 @@ _ROWS_TO_JUDGE_BY = 60
 @lru_cache(maxsize=4096)
 def words(name: str) -> str:
     """A name in plain lower-case words, so that "HourEnding", "HOUR_ENDING" and "Hour-Ending" are one."""
-    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[MG]W|UTC)", " ", name).replace("%", " percent ")
+    name = re.sub(r"(?<=[a-z]{2})(?!Wh\b)(?=[A-Z][a-z]|[kMG]W|UTC)", " ", name).replace("%", " percent ")
     letters = (x for x in unicodedata.normalize("NFKD", name) if not unicodedata.combining(x))
     return " ".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
 
@@ -170,20 +170,22 @@ def _header_above(rows: list[_Line], start: int) -> _Header:
         return _Header(last_row, last_row, names)
     row_above, above = block[-2]
     stated = [name for name in names[1:] or names if name]
-    if (
-        stated
-        and all(_UNIT_CELL.fullmatch(name.casefold()) for name in stated)
-        and (any(above[1:]) or not above[1:])
-    ):
-        merged = [f"{name} [{unit}]" if unit else name for name, unit in zip(above, names, strict=False)]
+    units = sum(bool(_UNIT_CELL.fullmatch(name.casefold())) for name in stated)
+    if units > len(stated) / 2 and sum(map(bool, above)) >= sum(map(bool, names)):
+        pairs = zip(above, names, strict=False)
+        merged = [f"{name} [{unit}]" if unit.strip("-[]()") else name for name, unit in pairs]
         return _Header(row_above, last_row, merged)
     if not stated and len(full) > 1:
         # pandas writes one line for each level of a column's name, and then the index's name alone.
         levels = zip(*(row[1:] for _, row in full[::-1][:3]), strict=False)
         return _Header(last_row, last_row, [names[0], *("_".join(filter(None, level)) for level in levels)])
-    if not _count("text", names[1:] or names) and _count("text", above) > _count("text", names):
-        # The first row of data is faulty, or is a remark.
-        return _header_above(rows, start - 1)
+    # The first rows of data may be faulty, or be remarks: then the header is the wordier line above them.
+    for at in reversed(range(start)):
+        row = rows[at][1]
+        if at < start - 1 and len(row) >= len(names) and _count("text", row) > _count("text", names):
+            return _header_above(rows, at + 1)
+        if _count("text", row[1:] or row):
+            break
     return _Header(last_row, last_row, names)
 
 

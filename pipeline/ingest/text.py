@@ -48,7 +48,8 @@ def text_grid(content: bytes, location: str, encoding: str | None) -> Grid:
         raise NoSeriesError(f"{location}: is {kind}. Expected CSV, a workbook, Parquet or a DuckDB file.")
     _enforce_limits(content, location)
     marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
-    known = marked or encoding or _unicode_encoding(content, location)
+    known = encoding if encoding and marked in (None, "utf-8-sig") else marked
+    known = known or _unicode_encoding(content, location)
     chosen = known or _legacy_encoding(content)
     sample = [line for line in islice(_Text(content, location, chosen).lines(), HEAD_ROWS) if line.strip()]
     text = _Text(content, location, chosen, _delimiter(sample))
@@ -80,7 +81,7 @@ def _unicode_encoding(content: bytes, location: str) -> str | None:
     for name, high_bytes in (("utf-16-le", opening[1::2]), ("utf-16-be", opening[::2])):
         if high_bytes.count(0) > 0.7 * len(high_bytes) and opening.count(0) < 0.6 * len(opening):
             return name
-    if b"\0" in opening.rstrip(b"\0"):
+    if opening.count(0) > max(2, len(opening) // 1000):
         raise NoSeriesError(
             f"{location}: is in no known format. Expected CSV, a workbook, Parquet or DuckDB."
         )
@@ -147,10 +148,11 @@ class _Text:
         try:
             for line in io.TextIOWrapper(io.BytesIO(self.content), self.encoding, newline=None):
                 # Joined files carry byte-order marks inside them, and DOS ended a file with Ctrl-Z.
-                yield line.strip("\ufeff\x1a")
+                yield line.strip("\ufeff\x1a").removeprefix("ï»¿")
         except UnicodeError:
             raise InputError(
-                f"{self.location}: is not valid {self.encoding} text. Name its code page with `encoding:`."
+                f"{self.location}: has bytes that are not {self.encoding.removesuffix('-sig')} text. "
+                "Save it again as UTF-8, or name its code page with `encoding:`."
             ) from None
 
     def records(self) -> Iterator[tuple[int, list[str]]]:
@@ -180,16 +182,17 @@ class _Text:
             if not header_row:
                 width = max(len(previous), max(columns) + 1)
             if len(row) != width:
-                self._check_ragged(number, row, width, len(previous))
+                self._check_ragged(number, row, width, previous)
                 record = row + [""] * (max(columns) + 1 - len(row))
             yield number, [record[column].strip() for column in columns]
 
-    def _check_ragged(self, number: int, row: list[str], width: int, width_before: int) -> None:
+    def _check_ragged(self, number: int, row: list[str], width: int, previous: list[str]) -> None:
         """A cell too many or too few moves figures into their neighbours' columns."""
         figures = sum(bool(re.match(r"\s*[-+.]?\d", cell)) for cell in row)
+        is_footer = row[0][:1].isalpha() and bool(previous) and not previous[0][:1].isalpha()
         if len(row) > width and figures > 1 and any(re.match(r"\s*[-+.]?\d", cell) for cell in row[width:]):
             hint = " A number with a comma in it needs quotation marks." if self.delimiter == "," else ""
-        elif len(row) < min(width, width_before) and figures > 1 and row[-1].strip():
+        elif len(row) < min(width, len(previous)) and figures > 1 and row[-1].strip() and not is_footer:
             hint = " The row is cut short: is the file only partly written?"
         else:
             return

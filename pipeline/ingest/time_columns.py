@@ -17,8 +17,10 @@ from pipeline.ingest.table import Table, words
 _ENDING = r"\bend(ing|e|s|time|date)?\b|hourend|\bhe\b|\bbis\b|\bto$|\bfin\b"
 _ABOUT_THE_FILE = r"updat|creat|publish|issue|modif|download|export|\brun\b|version"
 _HOUR = (
-    r"(opr|oper|delivery|trading|settlement|local)?(hour|hr|heure|stunde|hora|ora|uur|period|he|sp|time|uhrzeit)s?"
-    r"(of(the)?day|number|no|end(ing)?|begin(ning)?|start(ing)?)?(utc|[a-z]{1,2}[ps]t|cet)?|h|(trading)?interval"
+    r"(opr|oper|delivery|trading|settlement|local)?"
+    r"(hour|hr|heure|stunde|hora|ora|uur|period|he|sp|time|uhrzeit)s?"
+    r"(of(the)?day|number|no|end(ing)?|begin(ning)?|start(ing)?)?(utc|[a-z]{1,2}[ps]t|cet)?"
+    r"|h|(trading)?interval"
 )
 _COUNTER = (
     rf"{_HOUR}|t|(time|hour)(index|step|id|ofyear)|hoy|timestamp.*|date(time)?.*|datum|zeit.*|epoch.*|unix.*"
@@ -104,19 +106,21 @@ def _search(table: Table) -> TimeColumns:
     date = _first(table, "(settlement|delivery)?(date|datum)|(oper)?day")
     if date is not None and _is_spreadsheet_date(table, date) and _hour_column(table, date) is not None:
         return TimeColumns(stamp=date)
+    # Counting rows as hours beside times that could not be read would hide gaps and shorter steps.
+    worded = [column for column, kind in enumerate(table.kinds) if kind in ("text", "time", "stamp")]
+    unread = [column for column in worded if re.search(r"\d[-/:.]\d|\d.*:", str(table.samples[column][0]))]
     counters = [column for column in table.matching(_COUNTER) if table.kinds[column] == "number"]
     if not counters and len(table.names) > 1:
+        unnamed = table.matching(_ROW_COUNTER)
         counters = [
-            c for c in table.matching(_ROW_COUNTER) if _counts_up(table, c) or _is_spreadsheet_date(table, c)
+            column for column in unnamed if _counts_up(table, column) or _holds_moments(table, column)
         ]
-    if counters:
+    if counters and not unread:
         return TimeColumns(counter=max(counters, key=lambda column: len(set(table.samples[column]))))
-    # Taking rows for hours beside a column that could not be read would hide gaps and other steps.
-    unread = [column for column, kind in enumerate(table.kinds) if kind in ("text", "time", "stamp")]
-    if unread:
+    for column in unread or worded:
         raise NoSeriesError(
             f"{table.location}: no column holds dates or an hour index that can be read. "
-            f"{listed([table.names[unread[0]]])} starts with {listed(table.samples[unread[0]][:1])}; "
+            f"{listed([table.names[column]])} starts with {listed(table.samples[column][:1])}; "
             "expected a form such as 2024-01-31 13:00. `time_column:` names the column."
         )
     return TimeColumns()
@@ -152,3 +156,9 @@ def _counts_up(table: Table, column: int) -> bool:
 def _is_spreadsheet_date(table: Table, column: int) -> bool:
     days = [re.fullmatch(r"([2-7]\d{4})([.,]\d*)?", as_text(cell)) for cell in table.samples[column]]
     return all(days) and len({day[1] for day in days if day}) < len(days) / 2
+
+
+def _holds_moments(table: Table, column: int) -> bool:
+    """Whether a column with no name holds Unix times or a spreadsheet's dates."""
+    is_unix = all(re.fullmatch(r"1\d{9}(000)*", as_text(cell)) for cell in table.samples[column])
+    return is_unix or _is_spreadsheet_date(table, column)

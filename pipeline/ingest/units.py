@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.errors import InputError
 from pipeline.ingest.grid import Floats, Integers
 from pipeline.ingest.notes import Notebook, quoted
-from pipeline.ingest.publishers import Publisher
+from pipeline.ingest.publishers import GENERAL, Publisher
 from pipeline.ingest.source import Role, SeriesSource
 from pipeline.ingest.table import Table, words
 
@@ -51,10 +51,11 @@ def unit_in_name(name: str) -> str | None:
         return "fraction"
     if per_hour := re.search(r"\b([kMG]W)h ?/ ?h\b", name):
         return per_hour[1]
-    if re.search(r"[(\[]W[)\]]", name):
+    if re.search(r"[(\[]W[)\]]|^W$", name):
         return "W"
+    spaced = re.sub(r"(?<=[a-z]{4})(?=[kmg]wh?$)", " ", words(name))
     return next(
-        (unit for unit, pattern in _SPELLINGS.items() if re.search(rf"\b({pattern})\b", words(name))), None
+        (unit for unit, pattern in _SPELLINGS.items() if re.search(rf"\b({pattern})\b", spaced)), None
     )
 
 
@@ -77,10 +78,9 @@ def find_scale(
     notebook: Notebook,
 ) -> Scale:
     name = table.names[column]
-    in_title = re.search(
-        rf"\b(?:{re.escape(name)} in|units?\W+) *([kMG]?Wh?\b|%)", table.preamble, re.IGNORECASE
-    )
-    stated = stated_in_rows or unit_in_name(name) or (unit_in_name(in_title[1]) if in_title else None)
+    lead = rf"\b{re.escape(name)} in |\bunits?\W+" + ("" if publisher is not GENERAL else r"|\bin |[(\[]")
+    in_title = set(re.findall(rf"(?i:{lead})([kMG]Wh?\b|%)", table.preamble))
+    stated = stated_in_rows or unit_in_name(name) or (unit_in_name(*in_title) if len(in_title) == 1 else None)
     stated = stated or ("kW" if capacity_in_title_mw(table, publisher) else None)
     if source.unit:
         if stated and stated != source.unit:
@@ -90,8 +90,8 @@ def find_scale(
     if stated == "percent" and not stated_in_rows and len(sizes) and sizes.max() <= 1:
         notebook.warn(
             "unit",
-            f"{quoted(name)} says percent but never passes 1, as when a spreadsheet only shows it so. It is read "
-            "as a fraction; `unit: percent` or `unit: fraction` settles it.",
+            f"{quoted(name)} says percent but never passes 1, as when a spreadsheet only shows it so. It is "
+            "read as a fraction; `unit: percent` or `unit: fraction` settles it.",
         )
         return Scale("fraction")
     if unit := stated or publisher.unit:
@@ -108,8 +108,9 @@ def find_scale(
 def check_keys_suit_role(source: SeriesSource, role: Role, location: str) -> None:
     if role in ("wind", "solar") and source.scale_to_peak_mw:
         raise InputError(
-            f"{location}: `scale_to_peak_mw` is for demand and inflows. A {role} series is a capacity factor: "
-            "`capacity_mw` makes one from generation, and `existing_mw` under `renewables` sizes the site."
+            f"{location}: `scale_to_peak_mw` is for demand and inflows. A {role} series is a capacity "
+            "factor: `capacity_mw` makes one from generation, and `existing_mw` under `renewables` sizes "
+            "the site."
         )
     if role in ("demand", "inflow") and (source.capacity_mw or source.capacity_column):
         raise InputError(f"{location}: a capacity is for wind and solar. `scale_to_peak_mw` sizes {role}.")

@@ -4,19 +4,22 @@ import re
 from collections.abc import Sequence
 
 from pipeline.ingest.source import Role
-from pipeline.ingest.table import words
+from pipeline.ingest.table import squashed, words
 
 _ROLE_WORDS: dict[Role, str] = {
-    "demand": r"demand|\bload|load\b|consum|consomm|netzlast|\blast\b|verbrauch|\bcarga\b|fabbisogno",
+    "demand": r"demand|\bload|load\b|consum|consomm|netzlast|^last( [kmg]wh?)?$|verbrauch|\bcarga\b",
     "wind": r"wind(?!ow)|\bwnd\b|eoli[ec]|\bo(n|ff)shore",
     "solar": r"sola(r|ire)|pv(\b|\d|gr)|\bpv|[pf]h?otovolt|\bsun\b",
     "inflow": r"inflow|zufluss|apport",
 }
-_FORECAST = r"forecast|\bfcs?t\b|\bfc\b|ahead|intraday|predict|prognos|\bpr.{0,2}vis|\bdf\b|\bda\b|scheduled|projected"
+_FORECAST = r"forecast|ahead|intraday|predict|prognos|\bpr(?!o).{0,2}vis|scheduled|projected"
+_FORECAST_CODES = r"\b(fcs?t|fc|df|da)\b"
 _OTHER_QUANTITY = (
-    r"pri(ce|x)|preis|cost|\b(eur|usd|gbp|rrp|lmp)\b|\btemp(\b|erat)|speed|\bm s\b|direction|irradia|radiation|co2"
-    r"|curtail|change|error|percent of load|share|residual|\bnet ?load|pump|storage|batter|segment|\bid\b|reserve"
+    r"pri(ce|x)|preis|cost|\b(eur|usd|gbp|rrp|lmp)\b|\btemp(\b|erat)|speed|\bm s\b|direction|irradia"
+    r"|radiation|co2|curtail|change|error|percent(age)? of (load|total)|share|residual|\bnet ?load|pump|storage|batter"
+    r"|segment|\bid\b|reserve|download|\bgas\b|fossil|coal\b|lignite|nuclear|biomass|geothermal|waste"
 )
+_TYPE_COLUMN = r"(production|psr|fuel|generation)?type(name)?|fuel|technology|variable|carrier|series|metric"
 _CAPACITY = r"capacit(?!y ?factor)|install|nameplate"
 _TOTAL = r"\b(total|rto|national|gesamt|sum|all|system)\b"
 
@@ -25,8 +28,13 @@ def _says(pattern: str, name: str) -> bool:
     return re.search(pattern, words(name)) is not None
 
 
-def is_forecast(name: str) -> bool:
-    return _says(_FORECAST, name)
+def is_forecast(name: str, *, by_code: bool = True) -> bool:
+    """Codes such as DF and DA mean a forecast in a header or a type, but could also be an area's."""
+    return _says(_FORECAST, name) or (by_code and _says(_FORECAST_CODES, name))
+
+
+def is_type_column(name: str) -> bool:
+    return re.fullmatch(_TYPE_COLUMN, squashed(name)) is not None
 
 
 def is_actual(name: str) -> bool:
@@ -57,7 +65,7 @@ def names_for(role: Role, names: Sequence[str]) -> list[str]:
 
 
 def narrowed(names: Sequence[str]) -> list[str] | None:
-    """Of several names for one role: the whole, or else onshore and offshore. None if the user must choose."""
+    """Of several names for one role: the whole, or onshore and offshore. None if the user must choose."""
     if len(names) == 1:
         return list(names)
     stems = {" ".join(re.sub("o(n|ff) ?shore|terrestre", " ", words(name)).split()) for name in names}

@@ -28,7 +28,7 @@ _DATE_EXPECTED = "a date such as 2024-01-31 13:00"
 class WallTime:
     """`ending` is what the stamps themselves show, if anything.
 
-    `midnight` and `period_minutes` are set where rows are numbered within their day, and `minutes` are then beginnings.
+    `midnight` and `period_minutes` are set where rows are numbered within their day.
     """
 
     minutes: Integers
@@ -166,14 +166,26 @@ class WallTimeReader:
         index = self._whole_numbers(column, 0, 10**9, "a whole number of hours")
         if index.max() <= 24 and len(index) > 25 and (np.diff(index) % 24 == 1).all():
             return self._hours_from_start(np.arange(len(index)))
+        steps = np.diff(np.unique(index))
+        if len(steps) and np.median(steps) >= 2:
+            raise InputError(
+                f"{self.rows.location}: {quoted(self.table.names[column])} counts in steps of "
+                f"{np.median(steps):g}. Expected an hour index that counts in ones, or dates and times."
+            )
+        if index.min() > 8784:
+            raise InputError(
+                f"{self.rows.location}: {quoted(self.table.names[column])} starts at {index.min()}, so it "
+                "may count days. Expected an hour index, or dates with times."
+            )
         return self._hours_from_start(index - index.min())
 
     def _row_order(self) -> WallTime:
         skipped = np.diff(self.rows.numbers)
         if len(set(skipped.tolist())) > 1:
             raise InputError(
-                f"{self.rows.location}, row {self.rows.numbers[np.argmax(skipped)] + 1}: is empty, and with no time "
-                "column that could be a missing hour or nothing. Delete the row, or write N/A in it."
+                f"{self.rows.location}, row {self.rows.numbers[np.argmax(skipped)] + 1}: is empty, and with "
+                "no time column that could be a missing hour or nothing. Delete the row, or write N/A in "
+                "it."
             )
         self.notebook.warn(
             "clock", f"{self.rows.location} has no time column, so each row is taken as the next hour."

@@ -13,7 +13,8 @@ from pipeline.ingest import limits
 from pipeline.ingest.grid import HEAD_ROWS, Cell, Grid, is_comment
 from pipeline.ingest.notes import listed, quoted
 
-_CELL_REFERENCE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{0,7})(\d{1,10})["']""")
+# Cells that hold something, and rows whose cells do not state their own place.
+_CELL_REFERENCE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{0,7})(\d{1,10})["'][^<>]{0,300}(?<!/)>(?!<c r=)""")
 _SCAN_BYTES = 1 << 22
 
 
@@ -30,7 +31,7 @@ def enforce_sheet_sizes(archive: zipfile.ZipFile, location: str) -> None:
                     rows = max(rows, *map(int, numbers))
                     columns = max(columns, *map(_column_number, letters))
                     limits.enforce(location, rows * columns, limits.MAX_SHEET_CELLS, "cells in one sheet")
-                tail = chunk[-40:]
+                tail = chunk[-400:]
 
 
 def _column_number(letters: bytes) -> int:

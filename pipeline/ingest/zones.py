@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -47,12 +48,6 @@ REGIONS = {
         "MPT": "America/Denver",
         "PPT": "America/Los_Angeles",
     },
-    **{
-        "ET": "America/New_York",
-        "CT": "America/Chicago",
-        "MT": "America/Denver",
-        "PT": "America/Los_Angeles",
-    },
     **{"GMT/BST": "Europe/London", "EST/EDT": "America/New_York", "CST/CDT": "America/Chicago"},
     **{"MST/MDT": "America/Denver", "PST/PDT": "America/Los_Angeles"},
 }
@@ -67,8 +62,8 @@ def zone_named_in(text: str) -> dt.tzinfo | None:
         except ValueError:
             continue
     marks = words(text).upper().split()
-    for mark in [*map("/".join, zip(marks, marks[1:], strict=False)), *marks]:
-        if mark in REGIONS and (len(mark) > 2 or re.search(rf"\b{mark}\b", text)):
+    for mark in [*map("/".join, pairwise(marks)), *marks]:
+        if mark in REGIONS:
             return time_zone(REGIONS[mark])
         if mark in OFFSET_HOURS and mark != "WEST":
             return dt.timezone(dt.timedelta(hours=OFFSET_HOURS[mark]))
@@ -129,7 +124,7 @@ def _localise(wall_minutes: Integers, zone: dt.tzinfo) -> tuple[Integers, Intege
 
 
 def to_utc(wall_minutes: Integers, zone: dt.tzinfo, is_repeat: Flags) -> Integers:
-    """Of two rows with one autumn time, the one later in the file is the later, unless `is_repeat` marks it."""
+    """Of two rows with one autumn time, the one later in the file is the later, unless one is marked."""
     first, second = both_readings(wall_minutes, zone)
     twice = np.flatnonzero(first != second)
     if np.sum(np.diff(wall_minutes) < 0) > np.sum(np.diff(wall_minutes) > 0):
