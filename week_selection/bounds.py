@@ -16,9 +16,10 @@ import numpy as np
 
 from week_selection.curves import HOURS_PER_WEEK, Floats
 
-# Damps the components that bend sharply, which keeps c·e²/2 below e/4.
-STIFFNESS = 4
+# Damps the components that bend sharply, which keeps c·e²/2 below e/√(4·STIFFNESS).
+STIFFNESS = 2
 RIDGE = 1e-5
+NARROWEST_CELL = 0.01
 
 
 @dataclass(frozen=True)
@@ -33,48 +34,56 @@ class Bound:
 
 
 def make_bound(weeks: Floats, target: Floats, components: int, squared_error: float) -> Bound:
-    """The bound whose g' is linear between `components` knots, spread evenly over the target's range.
+    """The bound whose g' is linear between `components` knots.
 
     It holds for any set, and is sharpest for those whose error is near the one given.
     """
-    lowest = target[0]
-    spacing = max(target[-1] - lowest, 1.0) / (components - 1)
-    hats = np.maximum(1 - np.abs((target[:, None] - lowest) / spacing - np.arange(components)), 0)
-    bends = np.diff(np.eye(components), axis=0) / spacing
+    knots, numbers = _knots(target, components), np.arange(components)
+    hats = np.maximum(1 - np.abs(np.interp(target, knots, numbers)[:, None] - numbers), 0)
+    bends = np.diff(np.eye(components), axis=0) / np.diff(knots)[:, None]
     # Adding to the Gram matrix only shortens the components, so Bessel's inequality still holds.
     gram = hats.T @ hats / len(target) + STIFFNESS * squared_error * bends.T @ bends
     scales, axes = np.linalg.eigh(gram)
     slope_at_knots = axes / np.sqrt(scales + RIDGE)
 
-    weekly = _mean_hat_integrals((weeks - lowest) / spacing, components)
-    overall = _mean_hat_integrals((target[None] - lowest) / spacing, components)
+    differences = _mean_hat_integrals(weeks, knots) - _mean_hat_integrals(target[None], knots)
     count = len(target) // HOURS_PER_WEEK
     return Bound(
-        vectors=(weekly - overall) @ slope_at_knots * (spacing / count),
+        vectors=differences @ slope_at_knots / count,
         curvature=float(np.linalg.norm(bends @ slope_at_knots, axis=1).max()),
     )
 
 
-def _mean_hat_integrals(rows: Floats, knots: int) -> Floats:
-    """For each row and knot, the mean integral of the knot's hat function from 0 to the row's values.
+def _knots(target: Floats, count: int) -> Floats:
+    """Partly by value and partly by quantile, so that both the tails and the crowded levels have some."""
+    by_value = (target - target[0]) / max(target[-1] - target[0], NARROWEST_CELL)
+    blended = (by_value + np.linspace(0, 1, len(target))) / 2
+    widths = np.diff(np.interp(np.linspace(0, 1, count), blended, target))
+    knots: Floats = target[0] + np.concatenate(([0], np.cumsum(np.maximum(widths, NARROWEST_CELL))))
+    return knots
 
-    Knots lie at 0, 1, 2...; the first and last hats stay at 1 beyond the ends.
+
+def _mean_hat_integrals(rows: Floats, knots: Floats) -> Floats:
+    """For each row and knot, the mean over the row's values of the integral of the knot's hat function.
+
+    The first and last hats stay at 1 beyond the ends.
     """
-    cell = np.clip(rows, 0, knots - 2).astype(np.intp)
-    covered = np.clip(rows - cell, 0, 1)
-    bins = (cell + np.arange(len(rows))[:, None] * (knots - 1)).ravel()
+    widths = np.diff(knots)
+    cell = np.searchsorted(knots[1:-1], rows)
+    covered = np.clip((rows - knots[cell]) / widths[cell], 0, 1)
+    bins = (cell + np.arange(len(rows))[:, None] * len(widths)).ravel()
 
     def mean_by_cell(values: Floats) -> Floats:
-        sums = np.bincount(bins, values.ravel(), minlength=len(rows) * (knots - 1))
+        sums = np.bincount(bins, values.ravel(), minlength=len(rows) * len(widths))
         means: Floats = sums.reshape(len(rows), -1) / rows.shape[1]
         return means
 
     # Over a cell, one hat falls and the next rises. A value that lies beyond the cell takes half of each.
     beyond = 1 - np.cumsum(mean_by_cell(np.ones_like(rows)), axis=1)
     rising = mean_by_cell(covered**2 / 2)
-    means = np.zeros((len(rows), knots))
-    means[:, :-1] += beyond / 2 + mean_by_cell(covered) - rising
-    means[:, 1:] += beyond / 2 + rising
-    means[:, 0] += np.minimum(rows, 0).mean(axis=1)
-    means[:, -1] += np.maximum(rows - (knots - 1), 0).mean(axis=1)
+    means = np.zeros((len(rows), len(knots)))
+    means[:, :-1] += (beyond / 2 + mean_by_cell(covered) - rising) * widths
+    means[:, 1:] += (beyond / 2 + rising) * widths
+    means[:, 0] += np.minimum(rows - knots[0], 0).mean(axis=1)
+    means[:, -1] += np.maximum(rows - knots[-1], 0).mean(axis=1)
     return means
