@@ -7,9 +7,14 @@ from imres_model.errors import (
     TimeLimitError,
     VerificationError,
 )
+from imres_model.inputs import net_load_mw
+from imres_model.market import price
+from imres_model.planning import solve
+from imres_model.refinement import refine
 from imres_model.results import Market, Plan, Progress, Refinement, Year
 from imres_model.settings import Sample, SolverSettings, YearSettings
 from imres_model.system import System
+from imres_model.year import check_year
 
 __all__ = [
     "InfeasibleError",
@@ -26,4 +31,9 @@ __all__ = [
     "VerificationError",
     "Year",
     "YearSettings",
+    "check_year",
+    "net_load_mw",
+    "price",
+    "refine",
+    "solve",
 ]

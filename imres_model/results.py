@@ -11,6 +11,7 @@ import pandas as pd
 
 from imres_model.settings import Sample, SolverSettings
 from imres_model.system import System
+from imres_model.verification import Verified
 
 Status = Literal["within_gap", "time_limit"]
 
@@ -81,6 +82,11 @@ class Plan:
     # product (primary, secondary_up, secondary_down, tertiary), hour, need_mw, provided_mw
     reserves: pd.DataFrame
 
+    _verified: Verified
+    # A refined build was chosen for the whole series, which also sets the price of a cap.
+    _is_refined: bool = False
+    _cap_price_per_t: float | None = None
+
     @property
     def gap(self) -> float:
         return relative_gap(self.total_cost, self.lower_bound)
@@ -103,7 +109,7 @@ class Market:
     # plant, technology, kind (thermal, wind, solar, storage, dsm), capacity_mw, energy_mwh, starts,
     # capacity_factor, energy_revenue, up_reserve_revenue, down_reserve_revenue, tertiary_reserve_revenue,
     # capital_cost, fixed_om_cost, variable_om_cost, fuel_cost, carbon_cost, allowance_cost, start_cost,
-    # charging_cost, profit, make_whole_payment
+    # charging_cost, reserve_cost, profit, make_whole_payment
     plant_profit: pd.DataFrame
     warnings: tuple[str, ...]
 

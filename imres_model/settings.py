@@ -56,3 +56,11 @@ class YearSettings(Section):
     @classmethod
     def _expand(cls, value: Any) -> Any:
         return value if isinstance(value, Mapping | YearSettings) else {"mode": value}
+
+    @model_validator(mode="after")
+    def _refine_is_fractional(self) -> Self:
+        if self.mode == "refine" and self.commitment == "whole":
+            raise ValueError(
+                "refine proves its bound with fractional commitment; use commitment: whole with check"
+            )
+        return self

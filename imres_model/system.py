@@ -29,7 +29,7 @@ HoursInWeek = Annotated[Whole, Field(ge=0, le=HOURS_PER_WEEK)]
 class Section(BaseModel):
     """A frozen group of settings that refuses unknown keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True)
 
 
 class Range(Section):
@@ -198,6 +198,10 @@ class SecondaryReserve(Section):
     demand: Fraction = 0
     wind: Fraction = 0
     solar: Fraction = 0
+
+    @property
+    def is_needed(self) -> bool:
+        return self.k * (self.demand + self.wind + self.solar) > 0
 
 
 class TertiaryReserve(Section):

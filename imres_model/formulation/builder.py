@@ -1,0 +1,98 @@
+"""Writes a model in PuLP and freezes it into a `Program`."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pulp
+
+from imres_model.arrays import Floats, Integers
+from imres_model.solvers.program import Program, Rows
+
+# A PuLP variable or expression, or a plain number.
+Expression = Any
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    """PuLP variables, and their columns in the frozen program."""
+
+    members: list[Expression]
+    columns: Integers
+
+    def __getitem__(self, index: int) -> Expression:
+        return self.members[index]
+
+    def __iter__(self) -> Iterator[Expression]:
+        return iter(self.members)
+
+
+class Builder:
+    """Variables are not negative, (33) to (40), unless a bound is set later."""
+
+    def __init__(self) -> None:
+        self._problem = pulp.LpProblem("imres", pulp.LpMinimize)
+        self._costs: list[float] = []
+        self._upper: list[float] = []
+        self._integer: list[bool] = []
+        self._constraints: list[Any] = []
+
+    def variables(
+        self, count: int, *, cost: float = 0, upper: float = np.inf, integer: bool = False
+    ) -> Variables:
+        columns = np.arange(len(self._costs), len(self._costs) + count)
+        self._costs += [cost] * count
+        self._upper += [upper] * count
+        self._integer += [integer] * count
+        return Variables([self._problem.add_variable(f"C{column}", 0) for column in columns], columns)
+
+    def require(self, constraints: Iterable[Any]) -> Integers:
+        """Add PuLP constraints, and return their rows."""
+        first_row = len(self._constraints)
+        self._constraints += constraints
+        return np.arange(first_row, len(self._constraints))
+
+    def freeze(self) -> Program:
+        entries = [
+            (row, int(variable.name[1:]), coefficient)
+            for row, constraint in enumerate(self._constraints)
+            for variable, coefficient in constraint.items()
+            if coefficient
+        ]
+        row, column, value = np.array(entries, dtype=float).reshape(-1, 3).T
+        rows = Rows(
+            row.astype(np.int64),
+            column.astype(np.int64),
+            value,
+            np.array([constraint.sense for constraint in self._constraints], dtype=np.int64),
+            np.array([-constraint.constant for constraint in self._constraints], dtype=float),
+        )
+        lower: Floats = np.zeros(len(self._costs))
+        return Program(
+            np.array(self._costs, float), lower, np.array(self._upper), np.array(self._integer), (rows,)
+        )
+
+
+def total(terms: Iterable[Expression]) -> Expression:
+    return pulp.lpSum(terms)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The hours of a week, and what comes before each."""
+
+    length: int
+    wraps: bool
+
+    @property
+    def hours(self) -> range:
+        return range(self.length)
+
+    @property
+    def with_predecessor(self) -> range:
+        return range(0 if self.wraps else 1, self.length)
+
+    def window(self, hour: int, length: int) -> Sequence[int]:
+        """The hours with a predecessor among the `length` that end in `hour`. Below 0 is the week's end."""
+        return range(hour - length + 1 if self.wraps else max(1, hour - length + 1), hour + 1)

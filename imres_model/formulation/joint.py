@@ -1,0 +1,98 @@
+"""The whole of (1) to (48) as one program: the investment, every week, and the cap.
+
+A bound that depends on the build becomes a row. For (27) and (28) that row is a tangent plane, and more
+planes are added wherever a solution holds less than the exact root.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from imres_model.arrays import Floats, Integers
+from imres_model.formulation.carbon import cap_row
+from imres_model.formulation.investment import Investment
+from imres_model.formulation.week import WeekModel, WeekModels
+from imres_model.solvers.program import AT_LEAST, AT_MOST, EQUAL, Program, Rows, joined, side_by_side
+
+# In the solver's units, and a little above its own tolerance.
+ROOT_TOLERANCE = 2e-7
+
+
+class JointModel:
+    def __init__(self, models: WeekModels, reference: Floats) -> None:
+        """`reference` is the build at which the first tangent planes touch."""
+        self.models, self.study = models, models.study
+        study = self.study
+        self.investment = Investment(study)
+        self._is_free = study.least < study.most
+        weeks = []
+        for week in study.weeks:
+            least, most = models[week].bounds(week, study.least), models[week].bounds(week, study.most)
+            weeks.append(least.program.with_bounds(np.arange(len(most.upper)), least.lower, most.upper))
+        program, first_columns = side_by_side([self.investment.program, *weeks], [1, *study.weights.tolist()])
+        self.first_columns = first_columns[1:]
+        self.first_rows = np.cumsum([len(part.blocks[0]) for part in (self.investment.program, *weeks)])[:-1]
+
+        emissions = [models[week].emissions for week in study.weeks]
+        allowances = [part.allowance.columns[0] for part in emissions if part]
+        self.cap_row = len(program.blocks[0]) if allowances else None
+        if allowances:
+            program = program.with_rows(cap_row(study, list(self.first_columns + allowances)))
+        self.program = program.with_rows(self._ties(reference))
+
+    def _rows(self, columns: Integers, values: Floats, slopes: Floats, build: Floats, sense: int) -> Rows:
+        """column (sense) value + slope · (totals − build)"""
+        slopes = slopes * self._is_free
+        totals = np.tile(self.investment.columns, (len(columns), 1))
+        coefficients = np.column_stack([np.ones(len(columns)), -slopes * self.investment.unit])
+        return Rows.dense(np.column_stack([columns, totals]), coefficients, sense, values - slopes @ build)
+
+    def _ties(self, build: Floats) -> Rows:
+        blocks = []
+        for week, first in zip(self.study.weeks, self.first_columns, strict=True):
+            bounds = self.models[week].bounds(week, build)
+            has_lower = bounds.lower_slope[:, self._is_free].any(axis=1)
+            has_upper = bounds.upper_slope[:, self._is_free].any(axis=1)
+            is_exact = has_lower & (bounds.lower_slope == bounds.upper_slope).all(axis=1)
+            for chosen, values, slopes, sense in (
+                (is_exact, bounds.lower, bounds.lower_slope, EQUAL),
+                (has_lower & ~is_exact, bounds.lower, bounds.lower_slope, AT_LEAST),
+                (has_upper & ~is_exact, bounds.upper, bounds.upper_slope, AT_MOST),
+            ):
+                blocks.append(
+                    self._rows(np.flatnonzero(chosen) + first, values[chosen], slopes[chosen], build, sense)
+                )
+        return joined(blocks)
+
+    def week_values(self, values: Floats) -> list[Floats]:
+        return np.split(values, self.first_columns)[1:]
+
+    def add_tangents(self, values: Floats) -> bool:
+        """Add a plane wherever these values hold less reserve than the exact need. False if nowhere."""
+        build, blocks = self.investment.build_in(values), []
+        for week, first, own in zip(
+            self.study.weeks, self.first_columns, self.week_values(values), strict=True
+        ):
+            model = self.models[week]
+            bounds = model.bounds(week, build)
+            for reserve in model.reserves.all:
+                needs = reserve.need.columns
+                held = model.held(reserve, own)
+                short = needs[bounds.lower[needs] - held > ROOT_TOLERANCE]
+                if len(short):
+                    blocks.append(
+                        self._rows(
+                            short + first, bounds.lower[short], bounds.lower_slope[short], build, AT_LEAST
+                        )
+                    )
+        if blocks:
+            self.program = self.program.with_rows(joined(blocks))
+        return bool(blocks)
+
+    def columns(self, pick: Callable[[WeekModel], Integers]) -> Integers:
+        """The same columns of every week."""
+        weeks = zip(self.study.weeks, self.first_columns, strict=True)
+        return np.concatenate([pick(self.models[week]) + first for week, first in weeks])
+
+    def with_slack(self, program: Program) -> Program:
+        return program.with_bounds(self.columns(lambda model: model.slack_columns), 0, np.inf)

@@ -1,0 +1,113 @@
+"""Runs the CBC that PuLP installs.
+
+PuLP's own call cannot be ended from outside, reads values to eight digits, gives no bound and keeps no
+basis. This one does all four.
+"""
+
+import re
+import subprocess
+from dataclasses import replace
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from imres_model.errors import SolverError
+from imres_model.solvers.mps import mps_text
+from imres_model.solvers.processes import Leash, run_process, scratch_folder
+from imres_model.solvers.program import Job, Solution
+from imres_model.solvers.pulp_versions import cbc_path
+
+
+def _linear_arguments(job: Job, folder: Path) -> list[str]:
+    arguments = ["-presolve", "off", "-scaling", "off"] if job.cautious else []
+    # The newer CBC writes a basis only to a file that exists.
+    (folder / "out.bas").touch()
+    if isinstance(job.basis, bytes):
+        (folder / "in.bas").write_bytes(job.basis)
+        arguments = ["-presolve", "off", "-basisIn", "in.bas"]
+    return [*arguments, "-dualSimplex", "-basisOut", "out.bas"]
+
+
+def _integer_arguments(job: Job, folder: Path, leash: Leash) -> list[str]:
+    seconds = leash.soft_limit_s(integer=True)
+    arguments = [
+        "-timeMode",
+        "elapsed",
+        "-seconds",
+        f"{seconds:.3f}",
+        "-allowableGap",
+        f"{job.absolute_gap:.9g}",
+    ]
+    if job.node_limit is not None:
+        arguments += ["-maxNodes", str(job.node_limit)]
+    if job.cautious or job.small:
+        arguments += ["-preprocess", "off"]
+    if job.small:
+        arguments += ["-cuts", "off", "-heuristicsOnOff", "off"]
+    if job.start is not None:
+        lines = (f"{c} C{c} {round(job.start[c])}\n" for c in np.flatnonzero(job.program.integer))
+        (folder / "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))
+        arguments += ["-mipStart", "start.txt"]
+    return [*arguments, "-solve"]
+
+
+def _proved_bound(job: Job, log: str, verdict: str, objective: float) -> float:
+    printed = re.search(r"^Lower bound:\s+(-?\d\S*)", log, re.MULTILINE)
+    bound = -np.inf
+    if printed:
+        # Less a unit of the last printed digit, which may have been rounded up.
+        bound = float(printed[1]) - 10.0 ** int(Decimal(printed[1]).as_tuple().exponent)
+    if verdict.startswith("Optimal"):
+        stopped_on_gap = "gap" in verdict or re.search(r"integer gap of|within gap", log)
+        bound = max(bound, objective - (job.absolute_gap if stopped_on_gap else 0))
+    return min(bound, objective)
+
+
+def _read(job: Job, folder: Path, log: str) -> Solution:
+    with (folder / "verdict.txt").open() as file:
+        verdict = file.readline()
+    if "nfeasible" in verdict:
+        return Solution("infeasible", bound=np.inf, log=log)
+    integer = job.program.is_integer
+    if not verdict.startswith(("Optimal", "Stopped") if integer else "Optimal") or "no integer" in verdict:
+        return Solution("unknown", bound=_proved_bound(job, log, verdict, np.inf), log=log)
+    content = (folder / "solution.bin").read_bytes()
+    row_count, column_count = np.frombuffer(content, np.intc, 2)
+    numbers = np.frombuffer(content, float, offset=2 * np.dtype(np.intc).itemsize)
+    _, _, duals, values, reduced_costs = np.split(numbers, np.cumsum([1, row_count, row_count, column_count]))
+    objective = float(job.program.cost @ values)
+    if integer:
+        return Solution("solved", objective, _proved_bound(job, log, verdict, objective), values, log=log)
+    basis = (folder / "out.bas").read_bytes()
+    return Solution("solved", objective, objective, values, duals, reduced_costs, basis, log)
+
+
+def solve(job: Job, leash: Leash) -> Solution:
+    with scratch_folder() as folder:
+        (folder / "model.mps").write_text(mps_text(job.program))
+        arguments = (
+            _integer_arguments(job, folder, leash)
+            if job.program.is_integer
+            else _linear_arguments(job, folder)
+        )
+        results = ["-saveSolution", "solution.bin", "-solution", "verdict.txt"]
+        exit_code, log = run_process([cbc_path(), "model.mps", *arguments, *results], folder, leash)
+        # The command line shows this machine's folders and says nothing of the solve.
+        log = re.sub(r"^command line.*\n", "", log, flags=re.MULTILINE)
+        if exit_code is None:
+            return Solution("unknown", log=log)
+        if exit_code == 0 and (folder / "verdict.txt").exists():
+            return _read(job, folder, log)
+    if job.cautious:
+        raise SolverError(f"CBC failed with exit code {exit_code}:\n{log[-2000:]}")
+    return solve(replace(job, cautious=True, basis=None, start=None), leash)
+
+
+@cache
+def version() -> str:
+    banner = subprocess.run(
+        [cbc_path(), "-quit"], stdin=subprocess.DEVNULL, capture_output=True, text=True
+    ).stdout
+    return " ".join(["CBC", *re.findall(r"(?:Version|Build Date):\s*(.*\S)", banner)])
