@@ -9,7 +9,7 @@ import pandas as pd
 from pipeline.errors import InputError
 from pipeline.ingest import limits, zones
 from pipeline.ingest.grid import Flags, Integers, as_text
-from pipeline.ingest.notes import counted, quoted
+from pipeline.ingest.notes import NoSeriesError, counted, quoted
 from pipeline.ingest.source import time_zone
 from pipeline.ingest.stamps import MINUTES_PER_DAY, NO_OFFSET
 from pipeline.ingest.time_columns import says_ending
@@ -19,6 +19,7 @@ from pipeline.ingest.zones import NO_SUCH_TIME
 _STEPS_MINUTES = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
 _ROWS_TO_SET_A_DAYS_STEP = 12
 _REPEAT_MARKS = ("DST", "*")
+_HOUR_APART = "If the hour is in a column of its own, list both under `time_column:`."
 
 
 @dataclass(frozen=True)
@@ -94,16 +95,19 @@ class ClockReader(WallTimeReader):
             return False
         if self.source.stamps:
             return self.source.stamps == "ending"
-        if wall.ending or any(map(says_ending, self._names())):
+        if any(map(says_ending, self._names())):
             return True
         names = " ".join(self._names()).casefold()
-        if "begin" in names or "start" in names:
+        if not wall.ending and ("begin" in names or "start" in names):
             return False
         first, last = wall.minutes.min() % MINUTES_PER_DAY, wall.minutes.max() % MINUTES_PER_DAY
-        ending = self.publisher.stamps == "ending"
-        if ending and first == 0 and last >= MINUTES_PER_DAY - 60:
-            doubt = "midnight to just before midnight, unlike the publisher's own. They are read as endings"
-        elif not self.publisher.timezone and "utc" not in names and 0 < first <= 60 and last == 0:
+        ending = bool(wall.ending) or self.publisher.stamps == "ending"
+        is_silent = not (ending or self.publisher.timezone or "utc" in names)
+        if ending and first == 0 and (wall.ending or last >= MINUTES_PER_DAY - 60):
+            doubt = (
+                "00:00, as if each began its interval, but other signs point to endings and they are read so"
+            )
+        elif is_silent and 0 < first <= 60 and last == 0:
             doubt = (
                 "just after midnight to midnight, as if each ended its interval. They are read as beginnings"
             )
@@ -175,19 +179,20 @@ class ClockReader(WallTimeReader):
         """Each row's length in minutes. It is found day by day, since publishers change it within a file."""
         if wall.period_minutes or wall.is_index:
             return np.full(len(wall.minutes), wall.period_minutes or 60)
-        moments = np.unique(wall.minutes)
+        moments = np.sort(pd.unique(wall.minutes))
         if len(moments) < 2:
             raise InputError(
-                f"{self.rows.location}: every row has the same time. Expected a row an hour or more."
+                f"{self.rows.location}: every row has the same time. Expected a row an hour or more. "
+                f"{_HOUR_APART}"
             )
         gaps = pd.DataFrame({"day": moments[:-1] // MINUTES_PER_DAY, "minutes": np.diff(moments)})
         usual = int(gaps["minutes"].mode().iloc[0])
         if usual not in _STEPS_MINUTES:
             apart = counted(usual // 60, "hour") if usual % 60 == 0 else counted(usual, "minute")
-            hint = " If the hour is in a column of its own, list both under `time_column:`."
-            raise InputError(
+            hint = f" {_HOUR_APART}" if usual == MINUTES_PER_DAY else ""
+            raise NoSeriesError(
                 f"{self.rows.location}: most rows are {apart} apart. Expected hourly steps, or shorter ones "
-                f"that divide an hour.{hint if usual == MINUTES_PER_DAY else ''}"
+                f"that divide an hour.{hint}"
             )
         counts = gaps[gaps["minutes"].isin(_STEPS_MINUTES)].value_counts()
         daily = (
@@ -199,7 +204,7 @@ class ClockReader(WallTimeReader):
             "step", f"The step changes within {self.rows.location}; each day is read at its own."
         )
         nearest = np.searchsorted(daily["day"], (wall.minutes - ending) // MINUTES_PER_DAY, side="right") - 1
-        return daily["minutes"].to_numpy(np.int64)[nearest.clip(0)]
+        return np.asarray(daily["minutes"].iloc[nearest.clip(0)], dtype=np.int64)
 
     def _to_utc(
         self, wall: WallTime, zone: dt.tzinfo, back: Integers, is_repeat: Flags, has_value: Flags
@@ -225,9 +230,9 @@ class ClockReader(WallTimeReader):
         by_end = np.where(by_end == NO_SUCH_TIME, by_beginning, by_end - back)
         years = minutes.astype("datetime64[m]").astype("datetime64[Y]")
         exists = first != NO_SUCH_TIME
-        for year in np.unique(years):
+        for year in pd.unique(years):
             rows = exists & (years == year)
-            if len(np.unique(by_end[rows])) > len(np.unique(by_beginning[rows])):
+            if len(pd.unique(by_end[rows])) > len(pd.unique(by_beginning[rows])):
                 by_beginning[rows] = by_end[rows]
         is_free = ~np.isin(by_end, by_beginning[has_value])
         return np.where(~exists & is_free, by_end, by_beginning)

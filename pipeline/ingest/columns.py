@@ -68,7 +68,8 @@ def choose_columns(
     if names and not missing:
         values = tuple(column_named(table, name, "column") for name in names)
         _check_named(table, publisher, role, values, notebook)
-        return Choice(values, _capacities(table, publisher, source, role, values))
+        capacities = _capacities(table, publisher, source, role, values)
+        return Choice(values, capacities, names_role=bool(vocabulary.roles_named(table.names[values[0]])))
     if missing and (len(missing) < len(names) or "text" not in table.kinds):
         raise no_such_column(table, missing[0], "column")
     try:

@@ -133,7 +133,9 @@ class RowChooser:
         types = [column for column in self.labels if vocabulary.is_type_column(self.table.names[column])]
         if any(column in self.chosen for column in types):
             return
-        for column in dict.fromkeys([*types[::-1], *self.labels]):
+        # In a table with one row a time, "Sun" is a weekday and "windy" a remark.
+        others = self.labels if self._splitting_column() is not None else []
+        for column in dict.fromkeys([*types[::-1], *others]):
             present = self._distinct(column)
             if column in self.chosen or (column not in types and len(present) > 200):
                 continue

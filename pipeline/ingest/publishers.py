@@ -136,11 +136,11 @@ PUBLISHERS = (
     ),
     Publisher(
         "EIA-930",
-        signature=("ba|region", "utctime", "localdate", "df|demandforecast"),
+        signature=("ba|region", "utctime", "localtime", "df|demandforecast"),
         series={
             "demand": (Columns("adjusted(d|demand)"), Columns("d|demand")),
-            "wind": (Columns("adjustedwndgen"), Columns("ngwnd")),
-            "solar": (Columns("adjustedsungen"), Columns("ngsun")),
+            "wind": (Columns("adjusted(wndgen|ngwnd)"), Columns("ngwnd")),
+            "solar": (Columns("adjusted(sungen|ngsun)"), Columns("ngsun")),
         },
         unit="MW",
         time_columns=("utctime",),

@@ -15,6 +15,7 @@ from pipeline.ingest.joining import Joiner, hours_of
 from pipeline.ingest.notes import NoSeriesError, Notebook, counted, listed, quoted
 from pipeline.ingest.samples import Layout, Samples, read_samples
 from pipeline.ingest.source import Role, SeriesSource
+from pipeline.ingest.table import find_table
 from pipeline.ingest.units import check_keys_suit_role
 
 
@@ -77,20 +78,23 @@ def read_series(source: SeriesSource, role: Role, files: Sequence[SourceFile], n
 
 
 def _read_file(file: SourceFile, source: SeriesSource, role: Role, notebook: Notebook) -> list[Samples]:
-    pieces, passed_over = [], []
+    pieces = []
+    passed_over: dict[str, bool] = {}
     for grid in grids(read_verified(file), file.location, source):
-        draft = Notebook(notebook.series)
+        draft, table = Notebook(notebook.series), None
         try:
             if isinstance(grid, NoSeriesError):
                 raise grid
-            pieces.append(read_samples(grid, source, role, draft))
+            table = find_table(grid)
+            pieces.append(read_samples(table, source, role, draft))
             notebook.add(*draft.notes)
-        except NoSeriesError as reason:
-            passed_over.append(str(reason))
+        except NoSeriesError as error:
+            passed_over[str(error)] = table is not None
     if not pieces:
-        raise InputError(max(passed_over, key=len, default=f"{file.location}: holds no table."))
-    for why in passed_over:
-        notebook.info("skipped_table", f"Left out: {why}")
+        reasons = sorted(passed_over, key=lambda reason: not passed_over[reason])
+        raise InputError(reasons[0] if reasons else f"{file.location}: holds no table.")
+    for reason, has_figures in passed_over.items():
+        (notebook.warn if has_figures else notebook.info)("skipped_table", f"Left out: {reason}")
     return pieces
 
 

@@ -10,13 +10,13 @@ from pipeline.errors import InputError
 from pipeline.ingest import vocabulary
 from pipeline.ingest.clock import Clock, ClockReader
 from pipeline.ingest.columns import Choice, choose_columns
-from pipeline.ingest.grid import Floats, Grid, as_text
+from pipeline.ingest.grid import Floats, as_text
 from pipeline.ingest.long_tables import RowChooser, label_columns
 from pipeline.ingest.notes import NoSeriesError, Notebook, counted, listed, quoted
 from pipeline.ingest.numbers import BadCellError, Hints, evident_mark, is_number, parse_numbers
 from pipeline.ingest.publishers import GENERAL, Publisher, recognise
 from pipeline.ingest.source import Role, SeriesSource
-from pipeline.ingest.table import Rows, Table, find_table, kind_of
+from pipeline.ingest.table import Rows, Table, kind_of
 from pipeline.ingest.time_columns import TimeColumns, find_time_columns
 from pipeline.ingest.units import Scale, capacity_in_title_mw, find_scale, unit_in_name
 from pipeline.ingest.zones import NO_SUCH_TIME
@@ -49,11 +49,10 @@ class Samples:
     parts: dict[str, pd.DataFrame]
 
 
-def read_samples(grid: Grid, source: SeriesSource, role: Role, notebook: Notebook) -> Samples:
-    table = find_table(grid)
+def read_samples(table: Table, source: SeriesSource, role: Role, notebook: Notebook) -> Samples:
     publisher = recognise(table)
-    if grid.guessed_encoding:
-        notebook.info("encoding", f"The text is not Unicode, and is read as {grid.guessed_encoding}.")
+    if encoding := table.grid.guessed_encoding:
+        notebook.info("encoding", f"The text is not Unicode, and is read as {encoding}.")
     times = find_time_columns(table, publisher, source)
     choice = choose_columns(table, publisher, source, role, times.all, notebook)
     return _Reader(table, publisher, times, choice, source, role, notebook).samples()

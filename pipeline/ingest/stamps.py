@@ -31,12 +31,13 @@ _MONTH_NAMES = (
     "december dezember décembre decembre diciembre dicembre dezembro",
 )
 _WORD = r"[^\W\d_]{3,10}"
+_YEAR = r"(?P<year>0000|00(?!:))(?!0)"
 _DATES = (
     r"(?P<year>0000) ?[-/.年] ?(?P<month>00?) ?[-/.月] ?(?P<day>00?)[日.]?",
     r"(?P<year>0000)(?P<month>00)(?P<day>00)",
-    r"(?P<either>00?) ?[-/.] ?(?P<day>00?) ?[-/.] ?(?P<year>0000|00)(?!0)",
-    rf"(?P<day>00?)(?:st|nd|rd|th)?[-/. ]*(?P<name>{_WORD})[-/., ]*(?P<year>0000|00)(?!0)",
-    rf"(?P<name>{_WORD})[-/. ]*(?P<day>00?)(?:st|nd|rd|th)?[-/, ]+(?P<year>0000|00)(?!0)",
+    rf"(?P<either>00?) ?[-/.] ?(?P<day>00?) ?[-/.] ?{_YEAR}",
+    rf"(?P<day>00?)(?:st|nd|rd|th)?[-/. ]*(?P<name>{_WORD})[-/., ]*{_YEAR}",
+    rf"(?P<name>{_WORD})[-/. ]*(?P<day>00?)(?:st|nd|rd|th)?[-/, ]+{_YEAR}",
     rf"(?P<year>0000)[-/ ](?P<name>{_WORD})[-/ ](?P<day>00?)",
 )
 _TIME = (
@@ -106,7 +107,7 @@ def is_stamp(text: str) -> bool:
 
 
 def parse_stamps(cells: Cells) -> Stamps:
-    texts = [as_text(cell)[: _LONGEST_STAMP + 1].replace("\n", " ") for cell in cells]
+    texts = [as_text(cell)[: _LONGEST_STAMP + 1].replace("\n", " ").replace("\0", "?") for cell in cells]
     codes, shapes = pd.factorize(np.array(shape_of("\n".join(texts)).split("\n"), dtype=object))
     stamps = _unread(len(texts))
     order = np.argsort(codes, kind="stable")

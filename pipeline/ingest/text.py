@@ -148,7 +148,9 @@ class _Text:
         try:
             for line in io.TextIOWrapper(io.BytesIO(self.content), self.encoding, newline=None):
                 # Joined files carry byte-order marks inside them, and DOS ended a file with Ctrl-Z.
-                yield line.strip("\ufeff\x1a").removeprefix("ï»¿")
+                line = line.strip("\ufeff\x1a").removeprefix("ï»¿")
+                # pandas compares text only up to a NUL, and would take two different cells for one.
+                yield line.replace("\0", "\ufffd")
         except UnicodeError:
             raise InputError(
                 f"{self.location}: has bytes that are not {self.encoding.removesuffix('-sig')} text. "

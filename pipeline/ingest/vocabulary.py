@@ -16,7 +16,8 @@ _FORECAST = r"forecast|ahead|intraday|predict|prognos|\bpr(?!o).{0,2}vis|schedul
 _FORECAST_CODES = r"\b(fcs?t|fc|df|da)\b"
 _OTHER_QUANTITY = (
     r"pri(ce|x)|preis|cost|\b(eur|usd|gbp|rrp|lmp)\b|\btemp(\b|erat)|speed|\bm s\b|direction|irradia"
-    r"|radiation|co2|curtail|change|error|percent(age)? of (load|total)|share|residual|\bnet ?load|pump|storage|batter"
+    r"|radiation|co2|curtail|change|error|percent(age)? of (load|total)|share|residual"
+    r"|\bnet ?load|pump|storage|batter"
     r"|segment|\bid\b|reserve|download|\bgas\b|fossil|coal\b|lignite|nuclear|biomass|geothermal|waste"
 )
 _TYPE_COLUMN = r"(production|psr|fuel|generation)?type(name)?|fuel|technology|variable|carrier|series|metric"

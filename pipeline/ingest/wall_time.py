@@ -116,10 +116,11 @@ class WallTimeReader:
                 dates, minutes=midnight + marks.minute_of_day, marks=marks, ending=_shows_ending(marks)
             )
         numbers = _numbers(cells)
-        if np.nanmax(numbers) <= 1 and (numbers % 1 > 0).any():
+        self._require(np.isfinite(numbers), column, "an hour, a period or a time of day")
+        if numbers.max() <= 1 and (numbers % 1 > 0).any():
             self._require(numbers >= 0, column, "a time of day")
             minutes = np.round(numbers * MINUTES_PER_DAY).astype(np.int64)
-        elif np.nanmax(numbers) >= 1000:
+        elif numbers.max() >= 1000:
             clock = self._whole_numbers(column, 0, 2400, "a time of day such as 1300")
             minutes = clock // 100 * 60 + clock % 100
         elif self.columns.minute is not None:

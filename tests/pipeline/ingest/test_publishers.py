@@ -1,4 +1,4 @@
-"""Each publisher's layout, across both clock changes. Hour n holds 1000 + n MW, so a slip of an hour shows."""
+"""Each publisher's layout, across both clock changes. Hour n holds 1000 + n MW, so any slip shows."""
 
 import datetime as dt
 import json
@@ -172,6 +172,14 @@ def eia_six_month_file(rows):
         yield f'XY,{begin:%m/%d/%Y},{begin.hour + 1},{times},"7,000","99,999","{mw:,}"'
 
 
+@layout("EIA-930", "America/Chicago", role="wind")
+def eia_authority_workbook(rows):
+    yield "BA,UTC time,Date,Hour,Local time,Time zone,DF,D,NG: SUN,NG: WND"
+    for begin, end, mw in rows:
+        times = f"{utc(end):%Y-%m-%d %H:%M},{begin:%Y-%m-%d},{begin.hour + 1},{end:%Y-%m-%d %H:%M}"
+        yield f"XY,{times},Central,7,8,9,{mw}"
+
+
 @layout("EIA-930", "UTC")
 def eia_api(rows):
     yield "period,respondent,respondent-name,type,type-name,value,value-units"
@@ -195,7 +203,7 @@ def smard_older_generation(rows):
 
 @layout("SMARD", "Europe/Paris", 15)
 def smard_in_english(rows):
-    yield "Start date;End date;Total (grid load) [MWh] Original resolutions;Residual load [MWh] Original resolutions"
+    yield "Start date;End date;Total (grid load) [MWh] Original resolutions;Residual load [MWh]"
     yield from (f"{b:%b %d, %Y %I:%M %p};{e:%b %d, %Y %I:%M %p};{mw / 4:,.2f};1,234.00" for b, e, mw in rows)
 
 
@@ -203,7 +211,8 @@ def smard_in_english(rows):
 def rte_eco2mix(rows):
     yield "Périmètre\tNature\tDate\tHeures\tConsommation\tPrévision J-1\tEolien"
     for begin, _, mw in rows:
-        yield f"France\tDonnées définitives\t{begin:%Y-%m-%d\t%H:%M}\t{'' if begin.minute % 30 else mw}\t7\tND\t"
+        cell = "" if begin.minute % 30 else mw
+        yield f"France\tDonnées définitives\t{begin:%Y-%m-%d\t%H:%M}\t{cell}\t7\tND\t"
     yield "Une ligne de texte, sans chiffres."
 
 
@@ -242,7 +251,8 @@ def opsd_multi_index(rows):
 
 @layout("Renewables.ninja", "Europe/Paris", role="wind", per_mw=1 / 2500)
 def ninja_point(rows):
-    yield "# Renewables.ninja Wind (Point API)\n# Units: time in UTC, local_time in Europe/Paris, electricity in kW"
+    yield "# Renewables.ninja Wind (Point API)"
+    yield "# Units: time in UTC, local_time in Europe/Paris, electricity in kW"
     yield "# " + json.dumps({"params": {"lon": "2.5", "capacity": "2500"}})
     yield "time,local_time,electricity,wind_speed"
     yield from (f"{utc(begin):%Y-%m-%d %H:%M},{begin:%Y-%m-%d %H:%M},{mw},8.5" for begin, _, mw in rows)
@@ -250,7 +260,8 @@ def ninja_point(rows):
 
 @layout("Renewables.ninja", "UTC", role="wind", per_mw=1e-4)
 def ninja_country(rows):
-    yield '"Renewables.ninja Wind (Hourly Data)",,,\n"Units: time in UTC, others are capacity factors [0-1]",,,'
+    yield '"Renewables.ninja Wind (Hourly Data)",,,'
+    yield '"Units: time in UTC, others are capacity factors [0-1]",,,'
     yield "time,national,offshore,onshore"
     yield from (f"{begin:%Y-%m-%d %H:%M:%S},{mw / 1e4},0.5,0.05" for begin, _, mw in rows)
 
