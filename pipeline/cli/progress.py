@@ -49,6 +49,7 @@ class ProgressDisplay:
 
     def show(self, name: str, step: Progress) -> None:
         task, now = self._tasks.setdefault(name, _Task()), time.monotonic()
+        is_complete = step.total is not None and step.done == step.total
         text = printable(f"{name}: {_described(step)}")
         if self._is_live:
             # A bar that has had a total cannot go back to having none, so each stage gets its own.
@@ -59,9 +60,7 @@ class ProgressDisplay:
                 task.bar = self._bars.add_task(text, total=step.total)
                 self._bars.tasks[-1].start_time = task.started
             self._bars.update(task.bar, description=text, completed=step.done, total=step.total)
-        elif (
-            step.stage != task.stage or step.done == step.total or now - task.shown_at > SECONDS_BETWEEN_LINES
-        ):
+        elif step.stage != task.stage or is_complete or now - task.shown_at > SECONDS_BETWEEN_LINES:
             complain(f"[{now - task.started:5.1f} s] {text}")
             task.shown_at = now
         task.stage = step.stage

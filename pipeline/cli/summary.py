@@ -12,6 +12,7 @@ from pipeline.warehouse.lookup import rows
 Row = dict[str, Any]
 _FIGURES = {"Cost a year": "total_cost", "Carbon (t)": "co2_t", "Unserved (MWh)": "unserved_mwh"}
 WEEKS_LISTED = 8
+DATA_WARNINGS_SHOWN = 5
 
 
 def _of_run(connection: DuckDBPyConnection, table: str, outcome: Outcome) -> list[Row]:
@@ -20,10 +21,10 @@ def _of_run(connection: DuckDBPyConnection, table: str, outcome: Outcome) -> lis
 
 def warnings_of(connection: DuckDBPyConnection, outcome: Outcome) -> list[str]:
     doubts = [row for row in _of_run(connection, "data_quality", outcome) if row["severity"] == "warning"]
-    return [
-        *(f"series {row['series']}: {row['message']}" for row in doubts),
-        *(row["message"] for row in _of_run(connection, "warnings", outcome)),
-    ]
+    shown = [f"series {row['series']}: {row['message']}" for row in doubts[:DATA_WARNINGS_SHOWN]]
+    if len(doubts) > len(shown):
+        shown.append(f"The table data_quality has {len(doubts) - len(shown):,} more about the files.")
+    return shown + [row["message"] for row in _of_run(connection, "warnings", outcome)]
 
 
 def in_full(connection: DuckDBPyConnection, outcome: Outcome) -> list[str]:

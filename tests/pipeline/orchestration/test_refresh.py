@@ -9,6 +9,7 @@ import dagster as dg
 import pytest
 
 from pipeline.definitions import JOB_NAME, build_definitions
+from pipeline.orchestration.instance import open_instance
 from pipeline.orchestration.resources import Project
 from tests.pipeline.projects import cost, csv_text
 
@@ -54,7 +55,7 @@ class Daemon:
 
 @pytest.fixture
 def daemon(project):
-    with dg.DagsterInstance.ephemeral() as instance:
+    with open_instance(project.home) as instance:
         yield Daemon(project, instance)
 
 
