@@ -7,7 +7,7 @@ The plan:
     columns: &summary
       status: VARCHAR within_gap, or time_limit where time ran out before the gap asked for was proved
       total_cost: &total_cost DOUBLE Investment and operating cost (currency a year)
-      lower_bound: DOUBLE No plan open to this solve costs less over these weeks (currency a year)
+      lower_bound: DOUBLE No plan costs less over these weeks; for a refined plan, no schedule of its build (currency a year)
       gap: DOUBLE (total_cost - lower_bound) / total_cost (fraction)
       co2_t: &co2 DOUBLE Emissions (t a year)
       unserved_mwh: &unserved DOUBLE Demand not served (MWh a year)
@@ -42,9 +42,9 @@ The plan:
       component: VARCHAR capital, fixed_om, variable_om, fuel, carbon, start or lost_load
       cost: DOUBLE The cost (currency a year)
   plants:
-    about: Every thermal plant that the plan keeps or builds.
+    about: Every thermal plant that the plan keeps or builds. Where whole units are switched off, a technology has one existing and one new plant.
     columns:
-      plant: &plant VARCHAR The plant's name
+      plant: &plant VARCHAR The technology's name and a number, such as ccgt-001
       technology: *technology
       capacity_mw: &size DOUBLE Installed capacity (MW)
       is_new: BOOLEAN Whether the plan builds it
@@ -117,7 +117,7 @@ The sampled weeks:
       spill_mw: DOUBLE Inflow let go (MW)
       discharge_mode: DOUBLE 1 where the store may discharge, 0 where it may charge
   reserves:
-    about: Every reserve product in every sampled hour.
+    about: Every reserve product that is needed, in every sampled hour.
     columns:
       product: VARCHAR primary, secondary_up, secondary_down or tertiary
       hour: *hour
@@ -157,8 +157,9 @@ Prices and profit:
       allowance_cost: DOUBLE Emissions at the price of the cap (currency a year)
       start_cost: DOUBLE Starts (currency a year)
       charging_cost: DOUBLE Energy bought to charge (currency a year)
+      reserve_cost: DOUBLE The reserve need that a wind or solar site causes, at reserve prices (currency a year)
       profit: DOUBLE Revenue less cost, before any make-whole payment (currency a year)
-      make_whole_payment: DOUBLE Running costs that prices with fixed commitments leave unpaid (currency a year)
+      make_whole_payment: DOUBLE A thermal plant's running costs that prices leave unpaid, reckoned for each sampled week (currency a year)
 
 The whole series:
   year_summary:
