@@ -1,0 +1,82 @@
+"""What a page is made of: sections of exhibits, each with its charts and the table of their figures."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from pipeline.report.wording import PLAIN, Unit, decimals_for, fixed
+
+Json = dict[str, Any]
+Mark = Literal["block", "striped", "hatched", "outline", "line", "dashed", "dot", "ring", "diamond"]
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    cells: Sequence[str]
+    unit: str = ""
+    style: Literal["words", "figures", "prose", "code"] = "words"
+    colours: Sequence[str | None] = ()
+    links: Sequence[str | None] = ()
+
+
+def figures(
+    heading: str, values: Iterable[float | None], unit: Unit = PLAIN, decimals: int | None = None
+) -> Column:
+    """Numbers with their decimal points in line."""
+    scaled = [None if value is None or value != value else value / unit.size for value in values]
+    known = [value for value in scaled if value is not None]
+    if decimals is None:
+        are_whole = all(abs(value - round(value)) < 1e-6 for value in known)
+        decimals = 0 if are_whole else decimals_for(max(map(abs, known)))
+    return Column(heading, ["" if v is None else fixed(v, decimals) for v in scaled], unit.name, "figures")
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    has_total: bool = False
+
+    @property
+    def length(self) -> int:
+        return len(self.columns[0].cells)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A Plotly figure, as its JSON."""
+
+    traces: Sequence[Json]
+    layout: Json
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry of a legend."""
+
+    label: str
+    colour: str
+    mark: Mark = "block"
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """Beneath charts, the table is folded away unless `shows_table`."""
+
+    id: str
+    title: str
+    table: Table
+    charts: Sequence[Chart] = ()
+    legend: Sequence[Key] = ()
+    note: str = ""
+    shows_table: bool = False
+    is_folded: bool = False
+
+
+@dataclass(frozen=True)
+class Section:
+    id: str
+    title: str
+    lead: str
+    exhibits: Sequence[Exhibit] = field(default_factory=list)

@@ -1,0 +1,103 @@
+"""Each scenario's newest run, in as much detail as the index needs."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from pipeline.report.blocks import Column, Table, figures
+from pipeline.report.run import TRACE_MW, Row
+from pipeline.report.wording import Unit, energy, mass, money, number, power
+from pipeline.warehouse.lookup import rows
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    link: str | None
+    settings: Row
+    summary: Row
+    year: Row | None
+    capacity_mw: dict[str, float]
+    new_mw: float
+    weeks: frozenset[tuple[int, float]]
+    files: frozenset[tuple[str, str]]
+    warning_count: int
+
+    @property
+    def swept(self) -> dict[str, Any]:
+        return dict(self.settings["swept"])
+
+    @property
+    def totals(self) -> Row:
+        return self.year or self.summary
+
+    @property
+    def is_refined(self) -> bool:
+        return bool(self.summary["full_year"] == "refine")
+
+
+def read_entries(connection: DuckDBPyConnection, links: Mapping[str, str]) -> list[Entry]:
+    def by_run(query: str) -> dict[str, list[Row]]:
+        grouped = defaultdict(list)
+        for row in rows(connection, query):
+            grouped[row["run_id"]].append(row)
+        return grouped
+
+    summaries, years, capacity = by_run("FROM summary"), by_run("FROM year_summary"), by_run("FROM capacity")
+    weeks, files = by_run("FROM sample_weeks"), by_run("SELECT run_id, series, sha256 FROM inputs")
+    warnings = by_run(
+        "SELECT run_id FROM warnings UNION ALL SELECT run_id FROM data_quality WHERE severity = 'warning'"
+    )
+    runs = connection.sql("SELECT run_id, scenario, resolved_scenario FROM runs ORDER BY scenario").fetchall()
+    return [
+        Entry(
+            name=name,
+            link=links.get(name),
+            settings=json.loads(settings),
+            summary=summaries[run][0],
+            year=next(iter(years[run]), None),
+            capacity_mw={row["technology"]: row["capacity_mw"] for row in capacity[run]},
+            new_mw=sum(row["new_mw"] for row in capacity[run]),
+            weeks=frozenset((row["week"], round(row["weight"], 6)) for row in weeks[run]),
+            files=frozenset((row["series"], row["sha256"]) for row in files[run]),
+            warning_count=len(warnings[run]),
+        )
+        for run, name, settings in runs
+    ]
+
+
+def written(value: Any) -> str:
+    """A swept value, as a label."""
+    if type(value) in (int, float):
+        return f"{value:,.10g}" if abs(value) < 1e10 else number(value)
+    return "none" if value is None else value if isinstance(value, str) else json.dumps(value)
+
+
+def technologies_of(entries: Sequence[Entry]) -> list[str]:
+    return list(dict.fromkeys(t for entry in entries for t, mw in entry.capacity_mw.items() if mw > TRACE_MW))
+
+
+def results_table(entries: Sequence[Entry], heading: str, labels: Sequence[str]) -> Table:
+    """The headline figures, with each label a link to its page."""
+    new_mw = [entry.new_mw for entry in entries]
+    cost, co2_t, unserved_mwh = (
+        [e.totals[k] for e in entries] for k in ("total_cost", "co2_t", "unserved_mwh")
+    )
+    gaps = [100 * (entry.totals if entry.is_refined else entry.summary)["gap"] for entry in entries]
+    bases = ["refined" if e.is_refined else "every hour" if e.year else "sample only" for e in entries]
+    return Table(
+        [
+            Column(heading, labels, style="prose", links=[entry.link for entry in entries]),
+            figures("New capacity", new_mw, power.unit_for(new_mw)),
+            figures("Cost", cost, money.unit_for([max(cost) / 10]).per("a year")),
+            figures("CO₂", co2_t, mass.unit_for(co2_t).per("a year")),
+            figures("Unserved", unserved_mwh, energy.unit_for(unserved_mwh).per("a year")),
+            figures("Proved gap", gaps, Unit("%"), 2),
+            figures("Warnings", [entry.warning_count for entry in entries]),
+            Column("Figures from", bases),
+        ]
+    )
