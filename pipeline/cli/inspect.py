@@ -71,12 +71,11 @@ def inspect(files: tuple[str, ...], role: "Role", as_json: bool, **options: Any)
         keys = [key for key in re.findall(r"`(\w+):", str(error)) if key in options]
         flags = ", ".join(dict.fromkeys(f"--{key.replace('_', '-')}" for key in keys))
         raise InputError(f"{error} On the command line: {flags}." if flags else str(error)) from None
-    if as_json:
-        click.echo(json.dumps(inspection.figures(), indent=2))
-        return
-    click.echo(inspection.summary())
+    click.echo(json.dumps(inspection.figures(), indent=2) if as_json else inspection.summary())
     for warning in inspection.warnings():
         click.echo(warning, err=True)
+    if as_json:
+        return
     click.echo("\nFor the scenario (a path there is relative to the scenario's own file):\n")
     click.echo(inspection.scenario_lines(), nl=False)
 

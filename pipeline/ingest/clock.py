@@ -102,7 +102,8 @@ class ClockReader(WallTimeReader):
             return False
         first, last = wall.minutes.min() % MINUTES_PER_DAY, wall.minutes.max() % MINUTES_PER_DAY
         ending = bool(wall.ending) or self.publisher.stamps == "ending"
-        is_silent = not (ending or self.publisher.timezone or "utc" in names)
+        has_offsets = wall.marks is not None and (wall.marks.offset_minutes != NO_OFFSET).any()
+        is_silent = not (ending or has_offsets or self.publisher.timezone or "utc" in names)
         if ending and first == 0 and (wall.ending or last >= MINUTES_PER_DAY - 60):
             doubt = (
                 "00:00, as if each began its interval, but other signs point to endings and they are read so"

@@ -1,7 +1,7 @@
 """Read numbers as they are written, settling the decimal mark from the whole column."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,10 +74,22 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(_marks_that_fit(_bare(cell)))
 
 
-def evident_mark(cells: Iterable[Cell]) -> str | None:
-    """The decimal mark of the cells that can be read only one way, if they agree."""
-    fits = {_marks_that_fit(_bare(cell)) for cell in cells if isinstance(cell, str)} & {".", ","}
-    return fits.pop() if len(fits) == 1 else None
+def evident_mark(columns: Sequence[Sequence[Cell]]) -> str | None:
+    """The decimal mark that a table's columns of figures show, if they agree."""
+    texts = [[cell for cell in column if isinstance(cell, str)] for column in columns]
+    marks = {_marks_that_fit(_bare(text)) for column in texts for text in column[:30]} & {".", ","}
+    marks = marks or set(filter(None, map(_mark_beside_thousands, texts)))
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _mark_beside_thousands(texts: list[str]) -> str | None:
+    """Decimals are either all padded to three places or often shorter, so 987 among 1,234s is thousands."""
+    marked = {text for text in texts if "." in text or "," in text}
+    if len(marked) < _ENOUGH_TO_JUDGE or not all(map(_COULD_BE_THOUSANDS.fullmatch, marked)):
+        return None
+    if not any(re.fullmatch(r"-?[1-9]\d\d", text) for text in texts):
+        return None
+    return "," if "." in min(marked) else "."
 
 
 def _bare(text: str) -> str:
@@ -156,14 +168,10 @@ def _decimal_mark(texts: list[str], fits: list[str], hints: Hints, notebook: Not
     if not doubtful:
         return "."
     seen = doubtful[0][-4]
-    other = "," if seen == "." else "."
     if seen == "." and hints.delimiter == ",":
         return "."
-    # Decimals are either all padded to three places or often shorter, so 987 among 1,234s means thousands.
-    if len(doubtful) >= _ENOUGH_TO_JUDGE and any(re.fullmatch(r"[1-9]\d\d", text) for text in texts):
-        return other
-    if hints.elsewhere:
-        return hints.elsewhere
+    if mark := _mark_beside_thousands(texts) or hints.elsewhere:
+        return mark
     choice = f"could be about {float(doubtful[0].replace(',', '.')):.0f} or a thousand times that"
     if hints.delimiter == "," or (seen == "." and hints.delimiter != ";"):
         notebook.warn(

@@ -146,11 +146,9 @@ class _Reader:
 
     def _numbers(self, rows: Rows, column: int) -> tuple[Floats, str | None]:
         table = self.table
-        others = [
-            cells[:30] for cells, kind in zip(table.samples, table.kinds, strict=True) if kind == "number"
-        ]
+        others = [cells for cells, kind in zip(table.samples, table.kinds, strict=True) if kind == "number"]
         delimiter = table.grid.delimiter
-        elsewhere = evident_mark(cell for cells in others[:30] for cell in cells)
+        elsewhere = evident_mark(others[:30])
         hints = Hints(self.source.decimal, elsewhere or self.publisher.decimal, delimiter)
         try:
             return parse_numbers(rows.cells[column], hints, self.notebook)

@@ -31,6 +31,7 @@ _MONTH_NAMES = (
     "december dezember décembre decembre diciembre dicembre dezembro",
 )
 _WORD = r"[^\W\d_]{3,10}"
+_WEEKDAY = r"(?:(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}|mo|di|mi|do|fr|sa|so)\.?,? +)?"
 _YEAR = r"(?P<year>0000|00(?!:))(?!0)"
 _DATES = (
     r"(?P<year>0000) ?[-/.年] ?(?P<month>00?) ?[-/.月] ?(?P<day>00?)[日.]?",
@@ -51,8 +52,7 @@ _ZONE = (
 )
 _INTERVAL_END = r"(?P<end> *(?:[-–—/]|to|bis) *[\w].*)?"
 _PATTERNS = [
-    re.compile(rf"'?(?:{_WORD}\.?,? +)??{date}{_TIME}{_ZONE}{_INTERVAL_END}", re.IGNORECASE)
-    for date in _DATES
+    re.compile(rf"'?{_WEEKDAY}{date}{_TIME}{_ZONE}{_INTERVAL_END}", re.IGNORECASE) for date in _DATES
 ]
 _CLOSING_ZONE = re.compile(r"[ (]((?![AP]M)[A-Z]{3,4}(?:/[A-Z]{3,4}|[+-][\d:]+)?)\)?$")
 _TO_SHAPE = str.maketrans("123456789\xa0\u202f\t", "000000000   ")

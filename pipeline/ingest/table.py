@@ -126,7 +126,8 @@ def find_table(grid: Grid) -> Table:
     is_data = _data_flags([row for _, row in rows])
     if not any(is_data):
         raise NoSeriesError(
-            f"{grid.location}: holds no rows of figures. Expected a header and then a row an hour."
+            f"{grid.location}: holds no rows of figures. Expected a header and then a row for each time, "
+            "with cells divided by commas, semicolons, tabs or bars."
         )
     # Lines above the table can look like data, and bad rows inside it like text: the wordiest line wins.
     headers = [_header_above(rows, at) for at in range(1, len(rows)) if is_data[at] and not is_data[at - 1]]

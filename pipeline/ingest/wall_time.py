@@ -120,6 +120,10 @@ class WallTimeReader:
         if numbers.max() <= 1 and (numbers % 1 > 0).any():
             self._require(numbers >= 0, column, "a time of day")
             minutes = np.round(numbers * MINUTES_PER_DAY).astype(np.int64)
+        elif len(numbers) > 300 and (np.diff(np.sort(numbers)) == 1).all() and numbers.min() in (0, 1):
+            # The hours are counted through the year, not through each day.
+            minutes = ((numbers - numbers.min()) % 24 * 60).astype(np.int64)
+            return replace(dates, minutes=midnight + minutes, ending=False)
         elif numbers.max() >= 1000:
             clock = self._whole_numbers(column, 0, 2400, "a time of day such as 1300")
             minutes = clock // 100 * 60 + clock % 100

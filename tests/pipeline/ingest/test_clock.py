@@ -101,6 +101,11 @@ def test_a_day_with_both_midnights_draws_a_warning(tmp_path):
     assert warnings(look(stamped(tmp_path, [f"2021-01-13 {hour:02}:00" for hour in range(25)]))) == ["clock"]
 
 
+def test_hours_counted_through_the_year_beside_a_date(tmp_path):
+    cells = [f"{moment:%Y-%m-%d},{n}" for n, moment in enumerate(moments("2021-01-01", 1200), 1)]
+    assert values(stamped(tmp_path, cells, "date,hour,demand_mw")) == list(range(100, 1300))
+
+
 def test_time_columns_can_be_named(tmp_path):
     path = stamped(tmp_path, [f"2021-03-04,{hour}" for hour in range(24)], "dag,uret,demand_mw")
     assert "`time_column:`" in refusal(path)

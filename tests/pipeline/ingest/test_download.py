@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from pipeline.errors import InputError
 from pipeline.ingest import SeriesSource, download, ingest, limits, source_files
 from tests.pipeline.ingest.saved_files import tidy_lines
+from tests.pipeline.projects import Project, csv_text
 
 OLD, NEW = ("\n".join(tidy_lines(megawatts)).encode() for megawatts in ([100, 101], [200, 201]))
 MODIFIED = "Mon, 04 Jan 2021 10:00:00 GMT"
@@ -89,6 +90,22 @@ def test_credentials_reach_the_server_and_nothing_else(server):
     data = ingest({"demand": stored}, {"demand": "demand"}, {"demand": [file]})
     assert data.frame["demand"].tolist() == [100, 101]
     assert "SECRET" not in f"{server.source!r} {stored.url} {file} {data.notes}"
+
+
+@pytest.mark.slow
+def test_a_whole_run_stores_no_credentials_and_a_failed_refresh_loses_nothing(server, tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("project"))
+    scenario = project.variant("web", f"series: {{demand: {{file: null, url: '{server.source.url}'}}}}")
+    server.answers = [answer(200, csv_text().encode(), {"ETag": '"1"'}), *[answer(304)] * 9]
+    good = project.imres("run", scenario)
+    published = project.ask("SELECT run_id, total_cost FROM summary")
+    server.answers = [answer(200, b"<html>Down for maintenance</html>")] * 9
+    bad = project.imres("run", scenario)
+    assert (good.exit_code, bad.exit_code, "a web page" in bad.stderr) == (0, 2, True)
+    assert project.ask("SELECT run_id, total_cost FROM summary") == published
+    assert "SECRET" not in good.output + bad.output
+    stored = [path for path in project.home.path.rglob("*") if path.is_file()]
+    assert [path for path in stored if b"SECRET" in path.read_bytes()] == []
 
 
 def test_304_keeps_the_copy_and_200_replaces_it(server):

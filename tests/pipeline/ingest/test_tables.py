@@ -30,6 +30,7 @@ def long_table(header, *labelled_values):
         [*timed("demand", 1), "\ufefftime,demand", *timed("", 1, 2, 3)[2:]],
         [*timed("demand", 1), "Meter changed here", "# checked", *timed("", 1, 2, 3)[2:]],
         [*timed("demand,price,note", "1,9,", "2,9,", "3,9,"), "Total,6,27", "3 rows"],
+        [*timed("demand", 1, 2, 3), "Maximum,3", "Generated 2024-01-01 12:00", "2024-01-05"],
         ["time, demand", *(f'{time}, "{mw}" ' for mw, time in enumerate(TIMES, 1))],
         ['time,"demand\n(MW)",note', *timed("", '1,"two\nlines"', "2,", "3,")[1:]],
         timed("area,demand", "A|B;C,1", "A|B;C,2", "A|B;C,3"),
@@ -85,6 +86,9 @@ def test_a_doubtful_decimal_mark_is_settled_by_evidence_or_never_silently(tmp_pa
     ]
     lines = [line.replace(",", ";") for line in tidy_lines([987, *(f"1.{n:03}" for n in range(60))])]
     assert values(write(tmp_path, lines))[:3] == [987, 1000, 1001]
+    neighbours = [f"41.{n:03};{990 + n:_}".replace("_", ".") for n in range(70)]
+    lines = [line.replace(",", ";").replace(";", "\t") for line in tidy_lines(neighbours, "demand;hydro")]
+    assert values(write(tmp_path, lines))[:2] == [41000, 41001]
     assert "`decimal:" in refusal(write(tmp_path, timed("demand", "1.234", "2.345", delimiter=";")))
     seen = look(write(tmp_path, timed("demand", '"1,234"', '"2,345"')))
     assert (seen.reading.hourly.tolist(), warnings(seen)) == ([1234, 2345], ["decimal_mark"])
