@@ -1,0 +1,5 @@
+extends: profit.yaml
+description: More and more solar on a fixed fleet.
+
+sweep:
+  renewables.solar.existing_mw: [1555, 4000, 8000]

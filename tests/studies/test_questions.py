@@ -1,0 +1,148 @@
+"""docs/questions.md, followed in a new project: its commands, its queries and what it says of the answers."""
+
+import json
+import re
+import shlex
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from pipeline.scenario import bundled_folder, load_scenarios
+from tests.pipeline.projects import IMRES, REPOSITORY
+
+PAGE = (REPOSITORY / "docs" / "questions.md").read_text(encoding="utf-8")
+PATIENCE_S = 1800
+slow = pytest.mark.slow
+
+
+def blocks(heading, language):
+    (section,) = (text for text in PAGE.split("\n## ") if text.startswith(heading))
+    return re.findall(rf"```{language}\n(.*?)```", section, re.DOTALL)
+
+
+class Reader:
+    def __init__(self, folder):
+        self.folder = folder
+        self.imres("init", "study")
+        self.folder = folder / "study"
+
+    def imres(self, *arguments):
+        done = subprocess.run(
+            [*IMRES, *arguments], cwd=self.folder, capture_output=True, text=True, timeout=PATIENCE_S
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def type_in(self, heading, *more):
+        (command,) = blocks(heading, "sh")
+        return self.imres(*shlex.split(command)[1:], *more)
+
+    def ask(self, sql):
+        return pd.DataFrame(json.loads(self.imres("query", sql, "--format", "json")))
+
+    def answer(self, number):
+        self.type_in(f"{number}. ")
+        assert set(self.ask("SELECT status FROM summary")["status"]) == {"within_gap"}
+        (query,) = blocks(f"{number}. ", "sql")
+        return self.ask(query)
+
+
+@pytest.fixture
+def reader(tmp_path, monkeypatch):
+    monkeypatch.delenv("IMRES_HOME", raising=False)
+    return Reader(tmp_path)
+
+
+def rises(values):
+    return bool((values.diff().iloc[1:] > 0).all())
+
+
+def test_every_example_loads_and_answers_one_question():
+    examples = sorted((bundled_folder() / "examples").glob("*.yaml"))
+    commands = [command for number in range(1, 8) for command in blocks(f"{number}. ", "sh")]
+
+    assert sorted(Path(command.split()[-1]).name for command in commands) == [path.name for path in examples]
+    assert all(scenario.description for path in examples for scenario in load_scenarios(path))
+    # A double quote would end the query early in a shell.
+    assert not any('"' in query for number in range(1, 8) for query in blocks(f"{number}. ", "sql"))
+
+
+@slow
+def test_the_best_mix_from_nothing(reader):
+    mix_mw = reader.answer(1).set_index("technology")["capacity_mw"]
+
+    assert (mix_mw[["ccgt", "ocgt", "wind", "solar", "battery"]] > 100).all()
+    assert (mix_mw[["coal", "nuclear"]] == 0).all()
+    assert len(reader.ask("FROM selection_rounds")) > 1
+
+
+@slow
+def test_what_to_add_to_an_existing_fleet(reader):
+    fleet = reader.answer(2).set_index("technology")
+
+    assert fleet["retired_mw"][fleet["retired_mw"] > 0].to_dict() == {"coal": 700}
+    assert set(fleet.index[fleet["new_mw"] > 0]) == {"ccgt", "ocgt"}
+    # At least the coal is replaced, and the additions stay below it and the growth and a tenth of the peak.
+    assert 700 < fleet["new_mw"].sum() < 700 + 1608 + 980
+
+
+@slow
+def test_the_cost_of_a_constraint_and_its_proved_range(reader):
+    extra = reader.answer(3).set_index("component")["extra_cost"]
+    compared = json.loads(reader.type_in("Comparing", "--json"))
+
+    assert extra.idxmax() == "capital"
+    assert compared["cost"]["difference"] == pytest.approx(extra.sum())
+    assert 0 < compared["cost"]["least"] <= extra.sum() <= compared["cost"]["most"]
+    assert compared["capacity_mw"]["ccgt"]["difference"] + compared["capacity_mw"]["ocgt"]["difference"] > 400
+
+
+@slow
+def test_the_value_of_flexibility(reader):
+    values = reader.answer(4)
+    saving_per_kw = values["saving"] / (values["battery_mw"] + values["dsm_mw"]) / 1000
+
+    assert values[["battery_mw", "dsm_mw"]].to_numpy().tolist() == [[0, 300], [600, 0], [600, 300]]
+    assert (values["at_least"] > 0).all()
+    assert values["saving"].between(values["at_least"], values["at_most"]).all()
+    assert values["saving"].idxmax() == 2
+    # A peaker's fixed costs are 78 a kW.
+    assert saving_per_kw.between(78 / 2, 78 * 3).all()
+
+
+@slow
+def test_tighter_carbon_limits(reader):
+    steps = reader.answer(5)
+    cost_per_t = (steps["total_cost"].diff() / -steps["co2_t"].diff()).dropna()
+
+    assert len(steps) == 3
+    assert (steps["co2_t"] / steps["cap_t"]).between(0.9, 1 + 1e-7).all()
+    assert rises(steps["total_cost"]) and rises(steps["cap_price_per_t"]) and rises(cost_per_t)
+    assert rises(steps["wind_and_solar_mw"])
+
+
+@slow
+def test_plant_profitability(reader):
+    accounts = reader.answer(6).set_index("technology")
+
+    assert accounts["plants"][["nuclear", "coal", "ccgt", "ocgt"]].tolist() == [1, 2, 10, 54]
+    assert rises(accounts["capacity_factor"][["ocgt", "ccgt", "nuclear"]])
+    assert (accounts["least_profit_per_kw"][["wind", "solar"]] > 0).all()
+    assert accounts["reserve_revenue"].sum() > 0
+    assert accounts.at["ocgt", "make_whole_payment"] > 0
+
+
+@slow
+def test_more_renewables_on_a_fixed_fleet(reader):
+    steps = reader.answer(7)
+
+    assert steps["solar_mw"].tolist() == [1555, 4000, 8000]
+    for column in ("total_cost", "co2_t"):
+        assert rises(-steps[column])
+        assert rises((steps[column].diff() / steps["solar_mw"].diff()).dropna())
+    assert (
+        rises(steps["curtailed_mwh"]) and rises(-steps["solar_price_per_mwh"]) and rises(steps["ccgt_starts"])
+    )
+    assert len(reader.ask("SELECT DISTINCT technology, units FROM capacity WHERE kind = 'thermal'")) == 4
