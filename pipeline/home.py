@@ -49,6 +49,11 @@ class Home:
         """Locks, and files on their way to being published."""
         return self.path / "work"
 
+    @property
+    def running(self) -> Path:
+        """A marker for each run that is under way, or that ended badly."""
+        return self.work / "running"
+
     def create(self) -> None:
         try:
             self.work.mkdir(parents=True, exist_ok=True)

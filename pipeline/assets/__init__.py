@@ -1,6 +1,6 @@
 """Thin Dagster assets, one file for each stage, partitioned by scenario. The work is in pipeline.stages."""
 
-from pipeline.assets import full_year, plan, prices, scenario, series, tables, weeks
+from pipeline.assets import full_year, plan, prices, report, scenario, series, tables, weeks
 
 ASSETS = [
     scenario.scenario,
@@ -12,6 +12,7 @@ ASSETS = [
     full_year.full_year,
     full_year.refined_plan,
     tables.tables,
+    report.report,
 ]
 CHECKS = [series.series_checks, plan.plan_checks, full_year.sample_matches_year]
 

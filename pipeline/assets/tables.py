@@ -28,6 +28,8 @@ def tables(context: dg.AssetExecutionContext, stages: dg.ResourceParam[Stages]) 
         run_id = publish(stages.home, record)
         rows = {name: len(frame) for name, frame in record.frames.items()}
         metadata |= {"rows": dg.MetadataValue.json(rows), "dagster/row_count": sum(rows.values())}
+    stages.run_id, stages.was_up_to_date = run_id, is_current
+    stages.announce("writing the report")
     versions = (stages.plan, stages.prices, stages.full_year, stages.refined_plan)
     return dg.MaterializeResult(
         data_version=dg.DataVersion(digest(stages.fingerprint, [v.data_version for v in versions if v])),

@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+from pipeline.cli.compare import compare
+from pipeline.cli.export import export
 from pipeline.cli.init import init
 from pipeline.cli.inspect import inspect
 from pipeline.cli.prune import prune
@@ -60,7 +62,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.default_int_handler)
 
 
 class _Warnings(logging.Handler):
@@ -68,7 +71,7 @@ class _Warnings(logging.Handler):
         complain(f"Warning: {record.getMessage()}")
 
 
-for _command in (run, weeks, inspect, query, rerun, prune, init, ui):
+for _command in (run, weeks, inspect, query, compare, export, rerun, prune, init, ui):
     main.add_command(_command)
 
 __all__ = ["main"]

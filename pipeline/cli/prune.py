@@ -59,12 +59,15 @@ def prune(
 
     from pipeline.orchestration.catalog import forget
     from pipeline.orchestration.instance import open_instance
+    from pipeline.report import refresh_reports
 
+    dropped = sorted({run.scenario for run in doomed if run.is_dropped})
     with open_instance(home) as instance:
         for run in doomed:
             if instance.get_run_by_id(run.dagster_run_id):
                 instance.delete_run(run.dagster_run_id)
-        for name in {run.scenario for run in doomed if run.is_dropped}:
+        for name in dropped:
             forget(home, name)
             instance.delete_dynamic_partition("scenario", name)
+    refresh_reports(home, dropped)
     say(f"Removed {count}. The results went from {before_mb:,.0f} MB to {after_mb:,.0f} MB.")

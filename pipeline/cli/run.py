@@ -62,6 +62,11 @@ def run(
     outcomes = {} if force else _already_published(orders)
     if stale := [order for order in orders if order.scenario.name not in outcomes]:
         outcomes |= _execute(stale, jobs)
+    elif any(home.running.glob("*.run")):
+        from pipeline.orchestration.instance import open_instance, tidy
+
+        with open_instance(home) as instance:
+            tidy(home, instance)
 
     in_order = [outcomes[name] for name in loaded]
     _remember(home, {o.scenario: loaded[o.scenario][1] for o in in_order if o.run_id})
@@ -89,6 +94,7 @@ def _load(files: Sequence[Path], overrides: tuple[str, ...]) -> dict[str, tuple[
 def _already_published(orders: Sequence[Order]) -> dict[str, Outcome]:
     """The scenarios that need no run at all. Whether a download has changed is for a run to find out."""
     from pipeline.orchestration.outcome import Outcome
+    from pipeline.report import refresh_reports
     from pipeline.stages.sources import Files, downloads_anything, find_files
     from pipeline.stages.versions import fingerprint
     from pipeline.warehouse import storage
@@ -107,6 +113,8 @@ def _already_published(orders: Sequence[Order]) -> dict[str, Outcome]:
                 hashed[sources] = hashed.get(sources) or find_files(scenario, home)
                 if fingerprint(scenario, hashed[sources]) == published_fingerprint:
                     current[scenario.name] = Outcome(scenario.name, run_id, was_up_to_date=True)
+    if current:
+        refresh_reports(home, list(current))
     return current
 
 
@@ -161,11 +169,15 @@ def _summarise(home: Home, outcomes: Sequence[Outcome]) -> None:
 
 
 def _say_where(home: Home, published: Sequence[Outcome]) -> None:
+    from pipeline.report import index_path, report_path
     from pipeline.warehouse.storage import newest_file
 
     if len(published) == 1:
         say(f"Run:     {published[0].run_id}")
     say(f"Results: {newest_file(home)}")
+    if not any(outcome.problem for outcome in published):
+        page = report_path(home, published[0].scenario) if len(published) == 1 else index_path(home)
+        say(f"Report:  {page}")
     if newest_file(home) != home.results:
         complain(
             f"Warning: another program has {home.results.name} open, so it still shows the earlier results."

@@ -29,7 +29,8 @@ def warnings_of(connection: DuckDBPyConnection, outcome: Outcome) -> list[str]:
 
 def in_full(connection: DuckDBPyConnection, outcome: Outcome) -> list[str]:
     (summary,) = _of_run(connection, "summary", outcome)
-    status = "within the gap asked for" if summary["status"] == "within_gap" else "stopped at the time limit"
+    statuses = [result["status"] for result in (summary, *_of_run(connection, "year_summary", outcome))]
+    status = "stopped at the time limit" if "time_limit" in statuses else "within the gap asked for"
     news = "nothing has changed; " if outcome.was_up_to_date else ""
     body = [*_build(_of_run(connection, "capacity", outcome)), "", *_figures(connection, outcome, summary)]
     return [

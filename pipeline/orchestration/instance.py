@@ -49,17 +49,19 @@ def open_instance(home: Home) -> dg.DagsterInstance:
 @contextlib.contextmanager
 def sign_of_life(home: Home, dagster_run_id: str) -> Iterator[None]:
     """Hold a lock for as long as this process works on the run. The system frees it if the process dies."""
-    folder = home.work / "running"
-    folder.mkdir(parents=True, exist_ok=True)
-    marker = folder / f"{dagster_run_id}.run"
+    home.running.mkdir(parents=True, exist_ok=True)
+    marker = home.running / f"{dagster_run_id}.run"
     with FileLock(marker.with_suffix(".lock")):
         marker.touch()
         yield
+        marker.unlink()
+    with contextlib.suppress(OSError):
+        marker.with_suffix(".lock").unlink()
 
 
 def tidy(home: Home, instance: dg.DagsterInstance) -> None:
     """Clear up after runs that were killed. Left as started, they would fill Dagster's queue for ever."""
-    for marker in (home.work / "running").glob("*.run"):
+    for marker in home.running.glob("*.run"):
         with contextlib.suppress(Timeout):
             with FileLock(marker.with_suffix(".lock"), timeout=0):
                 run = instance.get_run_by_id(marker.stem)

@@ -34,11 +34,10 @@ def run_scenario(order: Order, progress: ProgressCallback) -> Outcome:
         job = _job(home, order.cluster)
         with _launch(home) as options, turn_of(stages, name):
             options["instance"].add_dynamic_partitions("scenario", [name])
-            result = job.execute_in_process(partition_key=name, resources={"stages": stages}, **options)
+            job.execute_in_process(partition_key=name, resources={"stages": stages}, **options)
     except Exception as error:
-        return _failure(home, name, error)
-    published = result.asset_materializations_for_node("tables")[0].metadata
-    return Outcome(name, str(published["run_id"].value), was_up_to_date=bool(published["reused"].value))
+        return _failure(stages, error)
+    return Outcome(name, stages.run_id, stages.was_up_to_date)
 
 
 @functools.cache
@@ -63,7 +62,7 @@ def rerun(home: Home, past: StoredRun, cluster: str | None, progress: ProgressCa
         with _launch(home) as options:
             return Outcome(past.scenario.name, job.execute_in_process(**options).output_for_node("reproduce"))
     except Exception as error:
-        return _failure(home, past.scenario.name, error)
+        return _failure(stages, error)
 
 
 @contextlib.contextmanager
@@ -78,13 +77,18 @@ def _launch(home: Home) -> Iterator[dict[str, Any]]:
             raise KeyboardInterrupt from None
 
 
-def _failure(home: Home, name: str, error: Exception) -> Outcome:
+def _failure(stages: Stages, error: Exception) -> Outcome:
+    """With the run's id, where only the report failed."""
+    failed = functools.partial(Outcome, stages.scenario.name, stages.run_id, stages.was_up_to_date)
     if (code := exit_code_for(error)) is not None:
-        return Outcome(name, exit_code=code, problem=str(error))
+        return failed(exit_code=code, problem=str(error))
     reason = traceback.format_exception_only(error)[-1].strip().splitlines()[0]
-    problem = f"The run failed: {reason}. Earlier results are untouched."
+    if stages.run_id:
+        problem = f"The results are published, but the report failed: {reason}."
+    else:
+        problem = f"The run failed: {reason}. Earlier results are untouched."
     with contextlib.suppress(OSError):
-        details = home.work / "last_error.txt"
+        details = stages.home.work / "last_error.txt"
         details.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
         problem += f" Details are in {details}."
-    return Outcome(name, exit_code=1, problem=problem)
+    return failed(exit_code=1, problem=problem)

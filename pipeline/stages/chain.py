@@ -65,6 +65,9 @@ class Stages:
         self.force = force
         self.started_at = utc_now()
         self.finished: dict[str, Staged[object]] = {}
+        # Set once results.duckdb holds this run, or an earlier one with the same fingerprint
+        self.run_id: str | None = None
+        self.was_up_to_date = False
         self._load_scenario = load_scenario
         self._executor = executor
         self._progress = progress

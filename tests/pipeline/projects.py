@@ -123,6 +123,17 @@ def solvers_under(pid):
     return found
 
 
+def frozen_solver(pid):
+    """Suspend a CBC that runs under the process, so that it can end only by being killed."""
+    for solver in solvers_under(pid):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            solver.suspend()
+            time.sleep(0.2)
+            if is_alive(solver):
+                return solver
+    return None
+
+
 @contextlib.contextmanager
 def server(command, folder, cwd=None, **environment):
     """A background process, ended on leaving together with all that it started. Its output is in `folder`."""

@@ -46,6 +46,7 @@ def test_the_summary_is_on_standard_output_and_progress_on_standard_error(first_
     assert ["Carbon", "(t)", "657,000", "657,000"] in lines
     assert ["Unserved", "(MWh)", "0", "0"] in lines
     assert f"Results: {project.home.results}" in result.stdout
+    assert f"Report:  {project.home.reports / 'base.html'}" in result.stdout
     assert "selecting weeks" in result.stderr
     assert "Warning:" in result.stderr and "Warning:" not in result.stdout
 
@@ -92,11 +93,13 @@ def test_with_nothing_changed_nothing_runs_even_without_the_cache(first_run):
     project = first_run[0]
     before = project.home.results.read_bytes(), last_dagster_run(project)[0].run_id
     shutil.rmtree(project.home.cache)
+    shutil.rmtree(project.home.reports)
     project.data.touch()
 
     result = project.imres("run", project.base)
 
     assert "nothing has changed" in result.stdout
+    assert (project.home.reports / "base.html").exists()
     assert f"{cost():,}" in result.stdout
     assert (project.home.results.read_bytes(), last_dagster_run(project)[0].run_id) == before
 
@@ -182,6 +185,16 @@ def test_a_solve_that_could_not_be_published_is_not_repeated(published, monkeypa
     assert published.ask("SELECT total_cost FROM summary") == [(pytest.approx(cost(fuel_per_mwh=30)),)]
 
 
+def test_a_report_that_cannot_be_written_does_not_hide_the_results(published):
+    shutil.rmtree(published.home.reports)
+    published.home.reports.touch()
+    result = published.imres("run", published.base)
+
+    assert result.exit_code == 1
+    assert f"{cost():,}" in result.stdout and "Report:" not in result.stdout
+    assert "The results are published" in result.stderr
+
+
 def test_a_misleading_sample_is_exposed_by_check_and_mended_by_refine(published):
     published.write("load.csv", csv_text((100, 150, 260)))
     unserved_mwh = 60 * 8760 / 3
@@ -261,5 +274,6 @@ def test_prune_drops_a_scenario_from_the_results_and_from_dagster(published):
     assert published.imres("prune", "--drop", "base").exit_code == 0
     assert published.ask("SELECT count(*) FROM history.runs") == [(0,)]
     assert not list(published.home.registry.iterdir())
+    assert not (published.home.reports / "base.html").exists()
     with open_instance(published.home) as instance:
         assert (instance.get_runs(), instance.get_dynamic_partitions("scenario")) == ([], [])

@@ -8,6 +8,8 @@ from tests.pipeline.projects import (
     cost,
     eventually,
     free_port,
+    frozen_solver,
+    is_alive,
     is_listening,
     server,
     solvers_under,
@@ -64,11 +66,12 @@ def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(tmp_path
 
         process = remote.start("run", study, "--cluster", address)
         # Solves this small are over in milliseconds, so look without pause for one to interrupt.
-        while not solvers_under(workers[0].pid):
+        while not (solver := frozen_solver(workers[0].pid)):
             assert process.poll() is None, "no solve ran on the worker"
             assert not solvers_under(process.pid)
         workers[0].kill()
         succeeded(process)
+        assert not is_alive(solver)
         assert len(client.nthreads()) == 1
 
     assert remote.ask(RESULTS) == local.ask(RESULTS)

@@ -17,8 +17,8 @@ from tests.pipeline.projects import (
     cost,
     csv_text,
     eventually,
+    frozen_solver,
     is_alive,
-    solvers_under,
     succeeded,
 )
 from tests.pipeline.warehouse.records import analyst
@@ -39,8 +39,6 @@ def die(*arguments, **options):
 setattr(module, name, die)
 main()
 """
-# The literal model at full size keeps CBC busy for far longer than these tests wait.
-LONG_SOLVE = ("--set", "solver.formulation=plants", "--set", "solver.gap=0", "--set", "weeks.count=1")
 
 
 def whole_runs(path):
@@ -110,6 +108,7 @@ STAGES = [
     "pipeline.warehouse.publishing:_insert:4",
     "pipeline.warehouse.storage:_hand_over:1",
     "pipeline.warehouse.storage:_promote:1",
+    "pipeline.report.publishing:_write_if_stale:1",
 ]
 
 
@@ -122,11 +121,13 @@ def test_kill_9_loses_nothing_and_the_next_run_tidies_up(survivor, stage):
     doomed = survivor.start("run", survivor.base, command=[sys.executable, "-c", KILLED_AT, stage])
     doomed.communicate(timeout=PATIENCE_S)
     assert doomed.returncode == -signal.SIGKILL
-    assert survivor.home.results.read_bytes() == bytes_before
+    if "report" not in stage:
+        assert survivor.home.results.read_bytes() == bytes_before
 
     assert survivor.imres("run", survivor.base).exit_code == 0
     assert whole_runs(survivor.home.results) == [*before, cost(demand_mw=demand_mw)]
     assert [path.name for path in survivor.home.path.rglob("*.duckdb*")] == ["results.duckdb"]
+    assert survivor.ask("SELECT run_id FROM runs")[0][0] in (survivor.home.reports / "base.html").read_text()
     if "warehouse" in stage and "_promote" not in stage:
         assert survivor.ask("SELECT reused FROM run_stages WHERE stage = 'plan'") == [(True,)]
     with open_instance(survivor.home) as instance:
@@ -147,8 +148,8 @@ def test_kill_9_loses_nothing_and_the_next_run_tidies_up(survivor, stage):
 )
 def test_stopping_a_run_leaves_no_solver(project, send, number, sweep):
     points = ("--set", "sweep={voll_per_mwh: [9000, 9001, 9002]}", "--jobs", "2") if sweep else ()
-    process = project.start("run", *LONG_SOLVE, *points)
-    eventually(lambda: solvers_under(process.pid), "CBC to start")
+    process = project.start("run", *points)
+    eventually(lambda: frozen_solver(process.pid), "CBC to start")
     family = psutil.Process(process.pid).children(recursive=True)
 
     send(process.pid, number)
