@@ -1,9 +1,11 @@
 """Clocks, memory gauges and tables for the benchmarks."""
 
 import contextlib
+import multiprocessing
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -51,6 +53,12 @@ def measure(work: Callable[[], T]) -> Measured[T]:
         finished.set()
         watcher.join()
     return Measured(result, seconds, max(*samples_mb, _resident_mb()))
+
+
+def measure_apart(work: Callable[[], T]) -> Measured[T]:
+    """In a fresh process, so that earlier work leaves nothing in its memory. Imports are not timed."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
+        return child.submit(measure, work).result()
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -35,12 +35,12 @@ def unit_slips(study: Study) -> Iterator[str]:
                     yield f"{section}.{name}.{key} is {value:,.10g}, which is very high. Is it {slip}?"
     for name, spec in system.thermal.items():
         if 0 < spec.fuel_per_mwh < 0.5:
-            yield f"thermal.{name} has a fuel cost of {spec.fuel_per_mwh:g} per MWh, which is very low. Is it per kWh?"
+            yield f"thermal.{name}: fuel at {spec.fuel_per_mwh:g} per MWh is very low. Is it per kWh?"
         if study.running_cost_per_mwh(spec) > system.lost_load_per_mwh:
-            yield f"thermal.{name} costs more to run than voll_per_mwh, so load is shed first. Are both per MWh?"
+            yield f"thermal.{name} costs more to run than voll_per_mwh. Are both per MWh?"
     yearly_mwh = study.series[DEMAND].mean() * HOURS_PER_YEAR
     if system.carbon.cap_t and system.carbon.cap_t < 1e-4 * yearly_mwh:
-        yield f"carbon.cap_t is {system.carbon.cap_t:,.10g} tonnes a year, which is very low. Is it in kt or Mt?"
+        yield f"carbon.cap_t is {system.carbon.cap_t:,.10g} t a year, which is very low. Is it in Mt?"
 
 
 def build_limits(study: Study, verified: Verified) -> Iterator[str]:
@@ -48,7 +48,7 @@ def build_limits(study: Study, verified: Verified) -> Iterator[str]:
         new = verified.schedule.new_mw[option.name] / option.mw_each
         if option.least_new < option.most_new <= new * (1 + 1e-6):
             unit = "units" if isinstance(option.spec, Thermal) else "MW"
-            yield f"{option.name} is at its build limit of {option.most_new:,.0f} new {unit}; more might lower the cost."
+            yield f"{option.name} is at its build limit of {option.most_new:,.0f} new {unit}."
 
 
 def lost_load(study: Study, verified: Verified) -> Iterator[str]:

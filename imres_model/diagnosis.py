@@ -4,6 +4,7 @@ The constraints that can fail get slack, and the least slack is sought. If that 
 was wrong, and the input is not blamed.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,6 @@ from imres_model.errors import InfeasibleError, SolverError
 from imres_model.formulation.joint import JointModel
 from imres_model.formulation.week import WeekModels
 from imres_model.search import together
-from imres_model.search.reading import Reading
 from imres_model.solvers.program import Job, Program, Solution
 from imres_model.solvers.runner import Runner
 from imres_model.study import Study, without_cap
@@ -21,8 +21,8 @@ from imres_model.system import DEMAND
 
 # In the solver's units.
 LEAST_SLACK = 1e-6
-NODE_LIMIT = 200
-# A surplus is the plainer cause, but it must not be made just to hold downward reserve.
+NODE_LIMIT = 10
+# Or a surplus would be made just to hold downward reserve.
 SURPLUS_WEIGHT = 2
 
 
@@ -35,45 +35,42 @@ def _tonnes(value: float) -> str:
 
 
 def _worst(study: Study, slack: Floats) -> tuple[int, str]:
+    """The hour with the most slack, and the words for it."""
     index = int(np.round(slack, 6).argmax())
-    others = int((slack > LEAST_SLACK).sum()) - 1
+    hour, others = int(study.hours[index]), int((slack > LEAST_SLACK).sum()) - 1
     rest = f", and by as much or less in {others} other sampled hour{'s' * (others > 1)}" if others else ""
-    return index, f"{_megawatts(slack[index] * study.scale)} at {study.when(int(study.hours[index]))}{rest}"
+    return hour, f"{_megawatts(slack[index] * study.scale)} at {study.when(hour)}{rest}"
 
 
-def _operating_faults(joint: JointModel, values: Floats) -> list[str]:
-    study, reading = joint.study, Reading(joint.models, joint.week_values(values))
-    faults = []
-    surplus = reading.count(lambda model: model.balance.surplus)
-    if surplus.max() > LEAST_SLACK:
-        index, how_much = _worst(study, surplus)
-        hour = study.hours[index]
-        must_run_mw = sum(
-            study.least[p] * s.unit_mw * s.min_output_fraction for p, s in study.fleets.items() if s.must_run
-        )
-        must_take_mw = sum(
-            study.least[p] * study.series[s.series][hour] for p, s in study.sites.items() if not s.curtailment
-        )
-        sources = ["must-run output"] * (must_run_mw > 0) + [
-            "wind and solar output that may not be curtailed"
-        ] * int(must_take_mw > 0)
-        if must_run_mw + must_take_mw <= study.series[DEMAND][hour]:
-            sources = ["the least output that the plants and reserves allow"]
-        sinks = "demand and what can be stored or shifted" if study.stores or study.system.dsm else "demand"
-        faults.append(f"{' with '.join(sources)} exceeds {sinks} by {how_much}")
-    products = {
-        "up": "primary and upward secondary reserve",
-        "down": "downward secondary reserve",
-        "tertiary": "tertiary reserve",
+def _surplus_source(study: Study, hour: int) -> str:
+    least, fleets, sites = study.least, study.fleets.items(), study.sites.items()
+    forced_mw = {
+        "must-run output": sum(least[p] * t.unit_mw * t.min_output_fraction for p, t in fleets if t.must_run),
+        "wind and solar output that may not be curtailed": sum(
+            least[p] * study.series[site.series][hour] for p, site in sites if not site.curtailment
+        ),
     }
-    for product, label in products.items():
-        if getattr(reading.model.reserves, product):
-            shortfall = reading.count(
-                lambda model, product=product: getattr(model.reserves, product).shortfall
-            )  # type: ignore[misc]
-            if shortfall.max() > LEAST_SLACK:
-                faults.append(f"the {label} falls short by {_worst(study, shortfall)[1]}")
-    return faults
+    if sum(forced_mw.values()) <= study.series[DEMAND][hour]:
+        return "the least output that the plants and reserves allow"
+    return " with ".join(source for source, mw in forced_mw.items() if mw > 0)
+
+
+def _operating_faults(joint: JointModel, values: Floats) -> Iterator[str]:
+    # Sampled weeks are of one length, so one model serves them all.
+    study, model = joint.study, joint.models[joint.study.weeks[0]]
+    weeks = np.array(joint.week_values(values))
+    surplus = weeks[:, model.balance.surplus.columns].ravel()
+    if surplus.max() > LEAST_SLACK:
+        hour, how_much = _worst(study, surplus)
+        sinks = "demand and what can be stored or shifted" if study.stores or study.system.dsm else "demand"
+        yield f"{_surplus_source(study, hour)} exceeds {sinks} by {how_much}"
+    for reserve, label in (
+        (model.reserves.up, "upward reserve (primary and secondary)"),
+        (model.reserves.down, "downward reserve"),
+        (model.reserves.tertiary, "tertiary reserve"),
+    ):
+        if reserve and (shortfall := weeks[:, reserve.shortfall.columns].ravel()).max() > LEAST_SLACK:
+            yield f"the {label} falls short by {_worst(study, shortfall)[1]}"
 
 
 def _least(joint: JointModel, runner: Runner, objective: Floats, *, slack: bool, whole: bool) -> Solution:
@@ -85,31 +82,38 @@ def _least(joint: JointModel, runner: Runner, objective: Floats, *, slack: bool,
     return together.solve_linear(joint, runner, lambda program: posed(program).relaxed())
 
 
-def explain(study: Study, runner: Runner, notes: list[str]) -> Exception:
-    """The error to raise once the solver has called the study infeasible."""
-    cap_t = study.system.carbon.cap_t
-    joint = JointModel(WeekModels(replace(study, system=without_cap(study.system))), study.least)
-    slack_cost, emissions = np.zeros(len(joint.program)), np.zeros(len(joint.program))
-    slack_cost[joint.columns(lambda model: model.slack_columns)] = 1
-    slack_cost[joint.columns(lambda model: model.balance.surplus.columns)] = SURPLUS_WEIGHT
+def _least_slack(joint: JointModel, runner: Runner, *, whole: bool) -> list[str]:
+    objective = np.zeros(len(joint.program))
+    objective[joint.columns(lambda model: model.slack_columns)] = 1
+    objective[joint.columns(lambda model: model.balance.surplus.columns)] = SURPLUS_WEIGHT
+    solution = _least(joint, runner, objective, slack=True, whole=whole)
+    return list(_operating_faults(joint, solution.values)) if solution.solved else []
+
+
+def _least_emissions(joint: JointModel, runner: Runner, cap_t: float, *, whole: bool) -> list[str]:
+    study, objective = joint.study, np.zeros(len(joint.program))
     for week, first in zip(study.weeks, joint.first_columns, strict=True):
         for fleet in joint.models[week].fleets:
-            emissions[fleet.units_on.columns + first] = week.weight * fleet.spec.co2_t_per_mwh * fleet.minimum
-            emissions[fleet.above_minimum.columns + first] = week.weight * fleet.spec.co2_t_per_mwh
+            rate = week.weight * fleet.spec.co2_t_per_mwh
+            objective[fleet.units_on.columns + first] = rate * fleet.minimum
+            objective[fleet.above_minimum.columns + first] = rate
+    solution = _least(joint, runner, objective, slack=False, whole=whole)
+    least_t = solution.objective * study.scale
+    if not solution.solved or least_t - cap_t <= LEAST_SLACK * study.scale:
+        return []
+    return [f"the cap is {_tonnes(least_t - cap_t)} below the least possible emissions, {_tonnes(least_t)}"]
 
-    for whole in (False, True)[: 1 + joint.program.is_integer]:
-        runner.report("finding out what cannot hold")
-        solution = _least(joint, runner, slack_cost, slack=True, whole=whole)
-        faults = _operating_faults(joint, solution.values) if solution.solved else []
+
+def explain(study: Study, runner: Runner, notes: list[str]) -> Exception:
+    """The error to raise once the solver has called the study infeasible."""
+    runner.report("finding out what cannot hold")
+    cap_t = study.system.carbon.cap_t
+    joint = JointModel(WeekModels(replace(study, system=without_cap(study.system))), study.least)
+    # What fails with fractional units is quicker to find, and fails with whole ones too.
+    for whole in (False, True) if joint.program.is_integer else (False,):
+        faults = _least_slack(joint, runner, whole=whole)
         if not faults and cap_t is not None:
-            cleanest = _least(joint, runner, emissions, slack=False, whole=whole)
-            least_t = cleanest.objective * study.scale
-            if cleanest.solved and least_t - cap_t > LEAST_SLACK * study.scale:
-                faults = [
-                    f"the cap is {_tonnes(least_t - cap_t)} below the least possible emissions, {_tonnes(least_t)}"
-                ]
+            faults = _least_emissions(joint, runner, cap_t, whole=whole)
         if faults:
             return InfeasibleError(" ".join([f"No plan can work: {'; '.join(faults)}.", *notes]))
-    return SolverError(
-        "The solver called the scenario infeasible, but a second look found no constraint at fault."
-    )
+    return SolverError("The solver called the scenario infeasible, but a second look found nothing at fault.")

@@ -54,7 +54,7 @@ def check_size(study: Study, solver: SolverSettings) -> None:
         likely_count = max(option.least, min(option.most, study.peak_mw / spec.unit_mw))
         if likely_count > MOST_PLANTS:
             raise ModelInputError(
-                f"thermal.{option.name}: this could mean {likely_count:,.0f} plants of {spec.unit_mw:g} MW, and"
+                f"thermal.{option.name}: this could mean {likely_count:,.0f} plants of {spec.unit_mw:g} MW;"
                 f" the limit is {MOST_PLANTS:,}. Check that unit_mw and demand are in MW."
             )
     candidate_count = sum(study.options[place].most for place in study.fleets)

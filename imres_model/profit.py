@@ -100,7 +100,7 @@ def _rows(plan: Plan, resource: _Resource, prices: pd.DataFrame, cap_price_per_t
     margin = (
         sum(money[column] for column in REVENUES) - sum(money[column] for column in RUNNING_COSTS)
     ) * weights
-    weekly_margin = margin.reshape(len(margin), -1, HOURS_PER_WEEK).sum(axis=2)
+    weekly_margin = margin.reshape(len(margin), len(plan.sample.weeks), HOURS_PER_WEEK).sum(axis=2)
     energy_mwh = resource.output_mw @ weights
     rows = pd.DataFrame(
         {

@@ -50,7 +50,8 @@ def _year(relaxation: Relaxation, best: Blend[Trial], bound: float, gap: float, 
     build = study.build_of(blended_build(best))
     # The model is linear, so a mix of two operations is an operation, and this mix just meets the cap.
     values = [
-        sum(share * trial.values[week] for share, trial in best.parts) for week in range(len(study.weeks))
+        np.sum([share * trial.values[week] for share, trial in best.parts], axis=0)
+        for week in range(len(study.weeks))
     ]
     price_per_t = best.next_price_per_t if len(best.parts) > 1 else best.parts[0][1].cap_price_per_t
     duals = [solution.duals for _, _, solution in relaxation.solve(build, price_per_t)]

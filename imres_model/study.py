@@ -228,7 +228,7 @@ class Study:
 
     @cached_property
     def scale(self) -> float:
-        """The solver's unit of MW, MWh, tonnes and money: the power of ten that puts the peak in 10 to 100."""
+        """The solver's unit of MW, MWh, tonnes and money: a power of ten that puts the peak in 10 to 100."""
         return 10.0 ** (math.floor(math.log10(self.peak_mw)) - 1)
 
     def fixed_cost(self, build: Floats) -> float:

@@ -156,7 +156,10 @@ class Tables:
     def technology_dispatch(self) -> pd.DataFrame:
         schedule = self._schedule
         figures: list[tuple[str, Floats, Floats | float]] = [
-            *((name, p.output_mw.sum(axis=0), p.units @ p.committed) for name, p in schedule.plants.items()),
+            *(
+                (name, p.output_mw.sum(axis=0), np.round(p.units @ p.committed, 9))
+                for name, p in schedule.plants.items()
+            ),
             *((name, output_mw, np.nan) for name, output_mw in schedule.flows.renewable_mw.items()),
             *((name, s.discharge_mw - s.charge_mw, np.nan) for name, s in schedule.flows.stores.items()),
         ]

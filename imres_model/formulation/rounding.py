@@ -75,7 +75,8 @@ def _standby(model: WeekModel, week: Week) -> _Cover | None:
 def _deepest_cuts(cover: _Cover, values: Floats) -> Rows:
     counts = cover.offsets + (values[cover.columns] * cover.signs).sum(axis=2)
     slack = values[cover.slack_columns].sum(axis=1)
-    sizes_in_use = np.unique(np.abs(cover.sizes[counts.max(axis=0) > 1e-6])) if counts.any() else np.ones(1)
+    in_use = counts.max(axis=0) > 1e-6
+    sizes_in_use = np.unique(np.abs(cover.sizes[in_use] if in_use.any() else cover.sizes))
     divisors = (sizes_in_use[:, None] / np.arange(1, DIVISIONS + 1)).reshape(-1, 1)
     # By divisor, hour and count.
     need = cover.need / divisors - 1e-9

@@ -99,7 +99,7 @@ class Storage:
 
     def mode_in(self, values: Floats) -> Floats:
         """f, which the power facing out gives more exactly than a fractional f does."""
-        power = values[self.power.columns[0]]
+        power = float(values[self.power.columns[0]])
         if self._outward_columns is None or power <= 0:
             return values[self.mode.columns]
         return np.clip(values[self._outward_columns] / power, 0, 1)

@@ -50,7 +50,13 @@ class WeekModel:
         bounds = Bounds(self._program, build)
         for fleet in self.fleets:
             fleet.bind(bounds)
-        for part in (*self.sites, *self.stores, self.balance, self.reserves):
+        parts: list[Site | Storage | Balance | Reserves] = [
+            *self.sites,
+            *self.stores,
+            self.balance,
+            self.reserves,
+        ]
+        for part in parts:
             part.bind(bounds, week)
         return bounds
 

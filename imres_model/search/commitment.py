@@ -29,7 +29,7 @@ class Commitment:
 
 
 def _in_last_hours(events: Integers, count: int, wraps: bool) -> Integers:
-    running = np.concatenate([events * wraps, events]).cumsum()
+    running: Integers = np.concatenate([events * wraps, events]).cumsum()
     length = len(events)
     return running[length:] - running[length - max(1, count) :][:length]
 

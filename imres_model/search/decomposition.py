@@ -66,7 +66,7 @@ class Decomposition:
 
     def _near(self, centre: Floats, box: Box) -> Box:
         reach = self._radius_mw / self._mw_each
-        return Box(np.clip(centre - reach, box.least, box.most), np.clip(centre + reach, box.least, box.most))
+        return Box(box.nearest(centre - reach), box.nearest(centre + reach))
 
     def _step(self, trials: list[Trial], box: Box, *, rounding: bool = False) -> bool:
         """Try the most promising build near the best so far. False if that would teach nothing new."""

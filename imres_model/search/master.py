@@ -36,6 +36,9 @@ class Box:
     def holds(self, build: Floats) -> bool:
         return bool(((self.least <= build) & (build <= self.most)).all())
 
+    def nearest(self, build: Floats) -> Floats:
+        return np.clip(build, self.least, self.most)
+
     def pinned(self, entries: Flags, build: Floats) -> "Box":
         return Box(np.where(entries, build, self.least), np.where(entries, build, self.most))
 
@@ -97,10 +100,11 @@ class Master:
         scale = self._scale
         job = Job(self._within(box), absolute_gap=allowed_gap / scale, must_solve=True, small=True)
         solution = self._runner.solve_here(job)
-        return Proposal(self.investment.whole_build_in(solution.values), solution.bound * scale)
+        return Proposal(box.nearest(self.investment.whole_build_in(solution.values)), solution.bound * scale)
 
     def best_at_price(self, box: Box, cap_price_per_t: float) -> Floats:
         """The best fractional build when emissions have a price in place of the cap."""
         program = self._within(box).relaxed().with_cost(self._excess, 0)
         program = program.with_cost(self._cut_columns[:, 1], cap_price_per_t)
-        return self.investment.build_in(self._runner.solve_here(Job(program, must_solve=True)).values)
+        solution = self._runner.solve_here(Job(program, must_solve=True))
+        return box.nearest(self.investment.build_in(solution.values))

@@ -62,12 +62,19 @@ def _with_gentle_ramps(study: Study) -> Study:
 
 
 def near(model: WeekModel, program: Program, fractional: Floats) -> Program:
-    """Each count rounded either way. A store's mode stays free: it is what often has to give."""
-    counts = program.integer.copy()
-    for store in model.stores:
-        counts[store.mode.columns] = False
-    least, most = np.floor(fractional + 1e-6), np.ceil(fractional - 1e-6)
-    return program.with_bounds(counts, least[counts], most[counts])
+    """Each count rounded either way, with room for smaller units to make up for a larger one's rounding."""
+    rounded_size = np.zeros(model.clock.length)
+    for fleet in sorted(model.fleets, key=lambda fleet: -fleet.size):
+        columns = fleet.units_on.columns
+        least, most = np.floor(fractional[columns] + 1e-6), np.ceil(fractional[columns] - 1e-6)
+        room = np.floor(rounded_size / fleet.size)
+        rounded_size = np.maximum(rounded_size, fleet.size * (most - least))
+        least, most = (
+            np.maximum(least - room, program.lower[columns]),
+            np.minimum(most + room, program.upper[columns]),
+        )
+        program = program.with_bounds(columns, least, most)
+    return program
 
 
 @dataclass(frozen=True, eq=False)

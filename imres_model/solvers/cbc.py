@@ -19,6 +19,14 @@ from imres_model.solvers.processes import Leash, run_process, scratch_folder
 from imres_model.solvers.program import Job, Solution
 from imres_model.solvers.pulp_versions import cbc_path
 
+# The verdict is read from the log, since CBC 2.10 can crash while writing that of an infeasible problem.
+LINEAR_SOLUTION = re.compile(r"^Optimal objective", re.MULTILINE)
+INTEGER_SOLUTION = re.compile(r"^Result - (Optimal|Stopped).*\s+Objective value:", re.MULTILINE)
+INFEASIBLE = re.compile(
+    r"^(PrimalInfeasible objective|Problem is infeasible|Pre-processing says infeasible|Result - .*infeasible)",
+    re.MULTILINE,
+)
+
 
 def _linear_arguments(job: Job, folder: Path) -> list[str]:
     arguments = ["-presolve", "off", "-scaling", "off"] if job.cautious else []
@@ -42,6 +50,9 @@ def _integer_arguments(job: Job, folder: Path, leash: Leash) -> list[str]:
     ]
     if job.node_limit is not None:
         arguments += ["-maxNodes", str(job.node_limit)]
+    if job.node_limit == 0:
+        # Wanted quickly. Further rounds of cuts and of the feasibility pump seldom pay for themselves.
+        arguments += ["-passCuts", "3", "-passFeasibilityPump", "5"]
     if job.cautious or job.small:
         arguments += ["-preprocess", "off"]
     if job.small:
@@ -53,33 +64,30 @@ def _integer_arguments(job: Job, folder: Path, leash: Leash) -> list[str]:
     return [*arguments, "-solve"]
 
 
-def _proved_bound(job: Job, log: str, verdict: str, objective: float) -> float:
-    printed = re.search(r"^Lower bound:\s+(-?\d\S*)", log, re.MULTILINE)
+def _proved_bound(job: Job, log: str, objective: float) -> float:
     bound = -np.inf
-    if printed:
+    if printed := re.search(r"^Lower bound:\s+(-?\d\S*)", log, re.MULTILINE):
         # Less a unit of the last printed digit, which may have been rounded up.
         bound = float(printed[1]) - 10.0 ** int(Decimal(printed[1]).as_tuple().exponent)
-    if verdict.startswith("Optimal"):
-        stopped_on_gap = "gap" in verdict or re.search(r"integer gap of|within gap", log)
+    if "Result - Optimal solution found" in log:
+        stopped_on_gap = re.search(r"integer gap of|within gap", log)
         bound = max(bound, objective - (job.absolute_gap if stopped_on_gap else 0))
     return min(bound, objective)
 
 
 def _read(job: Job, folder: Path, log: str) -> Solution:
-    with (folder / "verdict.txt").open() as file:
-        verdict = file.readline()
-    if "nfeasible" in verdict:
-        return Solution("infeasible", bound=np.inf, log=log)
     integer = job.program.is_integer
-    if not verdict.startswith(("Optimal", "Stopped") if integer else "Optimal") or "no integer" in verdict:
-        return Solution("unknown", bound=_proved_bound(job, log, verdict, np.inf), log=log)
+    if not (INTEGER_SOLUTION if integer else LINEAR_SOLUTION).search(log):
+        if INFEASIBLE.search(log):
+            return Solution("infeasible", bound=np.inf, log=log)
+        return Solution("unknown", bound=_proved_bound(job, log, np.inf), log=log)
     content = (folder / "solution.bin").read_bytes()
     row_count, column_count = np.frombuffer(content, np.intc, 2)
     numbers = np.frombuffer(content, float, offset=2 * np.dtype(np.intc).itemsize)
     _, _, duals, values, reduced_costs = np.split(numbers, np.cumsum([1, row_count, row_count, column_count]))
     objective = float(job.program.cost @ values)
     if integer:
-        return Solution("solved", objective, _proved_bound(job, log, verdict, objective), values, log=log)
+        return Solution("solved", objective, _proved_bound(job, log, objective), values, log=log)
     basis = (folder / "out.bas").read_bytes()
     return Solution("solved", objective, objective, values, duals, reduced_costs, basis, log)
 
@@ -92,13 +100,13 @@ def solve(job: Job, leash: Leash) -> Solution:
             if job.program.is_integer
             else _linear_arguments(job, folder)
         )
-        results = ["-saveSolution", "solution.bin", "-solution", "verdict.txt"]
+        results = ["-saveSolution", "solution.bin"]
         exit_code, log = run_process([cbc_path(), "model.mps", *arguments, *results], folder, leash)
         # The command line shows this machine's folders and says nothing of the solve.
         log = re.sub(r"^command line.*\n", "", log, flags=re.MULTILINE)
         if exit_code is None:
             return Solution("unknown", log=log)
-        if exit_code == 0 and (folder / "verdict.txt").exists():
+        if exit_code == 0 and "read with 0 errors" in log:
             return _read(job, folder, log)
     if job.cautious:
         raise SolverError(f"CBC failed with exit code {exit_code}:\n{log[-2000:]}")

@@ -3,14 +3,19 @@
 import importlib.metadata
 import importlib.util
 from dataclasses import replace
+from functools import partial
 
 import pulp
 
 from imres_model.errors import ModelInputError, SolverError
 from imres_model.solvers import any_solver, cbc, highs
 from imres_model.solvers.certificate import is_optimal
+from imres_model.solvers.child import solve_in_child
 from imres_model.solvers.processes import Leash
 from imres_model.solvers.program import Job, Solution
+
+# A linear program of this size is over sooner than a child process would start.
+MOST_COLUMNS_IN_PROCESS = 30_000
 
 
 def known_name(name: str) -> str:
@@ -36,11 +41,13 @@ def version(name: str) -> str:
 
 
 def _call(name: str, job: Job, leash: Leash) -> Solution:
+    is_easy = job.small or not job.program.is_integer
     if name == "highs":
-        return highs.solve(job, leash)
-    if name == "cbc" or job.small or not job.program.is_integer:
+        is_brief = is_easy and len(job.program) <= MOST_COLUMNS_IN_PROCESS
+        return highs.solve(job, leash) if is_brief else solve_in_child(highs.solve, job, leash)
+    if name == "cbc" or is_easy:
         return cbc.solve(job, leash)
-    return any_solver.solve(name, job, leash)
+    return solve_in_child(partial(any_solver.solve, name), job, leash)
 
 
 def solve(name: str, job: Job, leash: Leash) -> Solution:

@@ -1,4 +1,4 @@
-"""Runs HiGHS, from the extra `imres[highs]`, in this process."""
+"""Runs HiGHS, from the extra `imres[highs]`."""
 
 from typing import Any
 
@@ -38,8 +38,6 @@ def solve(job: Job, leash: Leash) -> Solution:
         solver.setOptionValue("presolve", "off")
     lines: list[str] = []
     solver.cbLogging.subscribe(lambda event: lines.append(event.message))
-    if integer:
-        solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(leash.remaining_s <= 0))
     solver.passModel(_model(job.program, highspy))
     if job.start is not None:
         columns = np.flatnonzero(job.program.integer)

@@ -61,7 +61,7 @@ def _rise(inspection: Inspection, plants: Plants, values: Floats) -> Floats:
 def _in_last_hours(inspection: Inspection, plants: Plants, events: Floats, count: int) -> Floats:
     running = _with_week_before(inspection, plants, events, held=False).cumsum(axis=2)
     before = running[:, :, HOURS_PER_WEEK - count : 2 * HOURS_PER_WEEK - count]
-    return (running[:, :, HOURS_PER_WEEK:] - before).reshape(events.shape)
+    return np.reshape(running[:, :, HOURS_PER_WEEK:] - before, events.shape)
 
 
 def _check_technology(inspection: Inspection, name: str, plants: Plants) -> None:
