@@ -40,6 +40,7 @@ def prune(
         raise InputError("Expected --keep, --older-than or --drop, to say which runs go.")
 
     from pipeline.warehouse import open_results
+    from pipeline.warehouse.lookup import newest_runs
     from pipeline.warehouse.pruning import remove_runs, runs_to_prune
     from pipeline.warehouse.storage import newest_file
 
@@ -69,5 +70,7 @@ def prune(
         for name in dropped:
             forget(home, name)
             instance.delete_dynamic_partition("scenario", name)
-    refresh_reports(home, dropped)
+    if dropped:
+        # The colours of the other pages may move when a technology goes.
+        refresh_reports(home, [*dropped, *newest_runs(home)])
     say(f"Removed {count}. The results went from {before_mb:,.0f} MB to {after_mb:,.0f} MB.")

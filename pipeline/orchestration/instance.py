@@ -15,6 +15,8 @@ _SETTINGS = """\
 # Dagster's settings for this home folder. imres writes this file once; after that it is yours.
 telemetry:
   enabled: false
+nux:
+  enabled: false
 concurrency:
   runs:
     max_concurrent_runs: {cores}

@@ -59,16 +59,16 @@ def test_the_ui_shows_the_graph_and_the_lineage_of_a_run_from_the_command_line(u
         page = driver.chromium.launch(executable_path=chromium).new_page(
             viewport={"width": 2400, "height": 1400}
         )
-        page.set_default_timeout(PATIENCE_S * 500)
+        page.set_default_timeout(PATIENCE_S * 200)
         page.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), lambda route: route.abort())
 
         page.goto(f"{address}/assets/plan?view=lineage&lineageScope=upstream&lineageDepth=9")
         for name in ASSETS[:5]:
             page.locator("foreignObject").get_by_text(name, exact=True).first.wait_for(state="attached")
 
-        page.goto(f"{address}/runs/{dagster_run_id}?logs=type%3AASSET_MATERIALIZATION%20step%3Atables")
+        page.goto(f"{address}/assets/tables?view=partitions&partition=base")
         page.get_by_text(run_id).first.wait_for()
-        assert "plan_scenario" in page.inner_text("body")
+        assert page.locator(f'a[href*="/runs/{dagster_run_id}"]').count()
 
 
 def test_the_daemon_notices_a_changed_file_and_a_new_scenario(ui):
