@@ -29,6 +29,11 @@ CASE, GAP = "texas_plain", 0.001
 PYPSA_LIMIT_S, OTHERS_LIMIT_S = 150, 60
 PYPSA_TARGET_RATIO = 15
 OUR_REPEATS = 3
+# The plant-level model grows with its candidates, so it is told to within a few units what to build.
+FEW_CANDIDATES = tuple(
+    f"thermal.{name}.new_units={{max: {units}}}"
+    for name, units in {"nuclear": 5, "coal": 5, "ccgt": 135, "ocgt": 145}.items()
+)
 
 # The cost of the best plan, infinite if there is none, and the proved bound.
 Answer = tuple[float, float]
@@ -41,6 +46,7 @@ class Way:
     find: Callable[[Case], Answer]
     target: str = ""
     imports: tuple[str, ...] = ()
+    overrides: tuple[str, ...] = ()
 
 
 def _with_imres(case: Case, formulation: str = "fleets") -> Answer:
@@ -61,7 +67,9 @@ def _with_pypsa(case: Case) -> Answer:
 def _in_one_call(case: Case, solver_name: str, allowed_excess: float | None) -> Answer:
     """The investment and every week as one program; its linear relaxation if no excess cost is named."""
     with running(solver_name, OTHERS_LIMIT_S, None, None) as runner:
-        study = Study.of(case.scenario.system(), case.series, sample_weeks(case.sample), case.sample.boundary)
+        weeks, boundary = sample_weeks(case.sample), case.sample.boundary
+        # As for PyPSA, no fleet may be larger than the peak needs: wide integer ranges slow a solver.
+        study = Study.of(case.scenario.system(), case.series, weeks, boundary, thermal_limit_factor=1)
         program = JointModel(WeekModels(study), study.least).program
         if allowed_excess is None:
             job = Job(program.relaxed())
@@ -94,7 +102,9 @@ def peers(our_cost: float) -> list[Way]:
         Way("PyPSA with HiGHS", _with_pypsa, f"at least {PYPSA_TARGET_RATIO}", ("pypsa", "highspy")),
         Way("The fleet problem in one call of CBC", partial(whole, solver_name="cbc")),
         Way("The fleet problem in one call of HiGHS", partial(whole, solver_name="highs"), "", ("highspy",)),
-        Way("The plant-level model, CBC", partial(_with_imres, formulation="plants")),
+        Way(
+            "The plant-level model, CBC", partial(_with_imres, formulation="plants"), overrides=FEW_CANDIDATES
+        ),
     ]
 
 
@@ -125,7 +135,7 @@ def rows(case: Case) -> Iterator[tuple[str, ...]]:
         if missing := [module for module in way.imports if not importlib.util.find_spec(module)]:
             yield (way.name, f"skipped: {missing[0]} is not installed", "", way.target, "", "", "")
             continue
-        found = measure_apart(way, case)
+        found = measure_apart(way, load_case(CASE, way.overrides))
         cost, bound = found.result
         if max(bound, our_bound) > min(cost, our_cost) * (1 + 1e-6):
             raise RuntimeError(f"{way.name} solved another problem: {found.result} against {ours.result}.")
