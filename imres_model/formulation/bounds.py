@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from imres_model.arrays import Floats, Integers
-from imres_model.solvers.program import Program
+from imres_model.solvers.program import AT_LEAST, AT_MOST, EQUAL, Program
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,25 +32,39 @@ class Amount:
         return Amount(self.value + other.value, self.slope + other.slope)
 
 
+@dataclass(frozen=True, eq=False)
+class Tie:
+    """Columns that are at least, at most or equal to an amount that follows from the build."""
+
+    columns: Integers
+    sense: int
+    amount: Amount
+
+
 class Bounds:
-    """Every column's bounds for one week and one build, with their slopes."""
+    """Every column's bounds for one week and one build, and how they are tied to the build."""
 
     def __init__(self, program: Program, build: Floats) -> None:
         self._program = program
         self.build = build
         self.lower, self.upper = program.lower.copy(), program.upper.copy()
-        self.lower_slope = np.zeros((len(program), len(build)))
-        self.upper_slope = np.zeros((len(program), len(build)))
+        self.ties: list[Tie] = []
+
+    def _tie(self, columns: Integers, sense: int, amount: Amount) -> None:
+        if sense != AT_MOST:
+            self.lower[columns] = amount.value
+        if sense != AT_LEAST:
+            self.upper[columns] = amount.value
+        self.ties.append(Tie(columns, sense, amount))
 
     def at_least(self, columns: Integers, amount: Amount) -> None:
-        self.lower[columns], self.lower_slope[columns] = amount.value, amount.slope
+        self._tie(columns, AT_LEAST, amount)
 
     def at_most(self, columns: Integers, amount: Amount) -> None:
-        self.upper[columns], self.upper_slope[columns] = amount.value, amount.slope
+        self._tie(columns, AT_MOST, amount)
 
     def exactly(self, columns: Integers, amount: Amount) -> None:
-        self.at_least(columns, amount)
-        self.at_most(columns, amount)
+        self._tie(columns, EQUAL, amount)
 
     @property
     def program(self) -> Program:
@@ -58,6 +72,11 @@ class Bounds:
 
     def cost_slope(self, reduced_costs: Floats) -> Floats:
         """How the week's least cost changes with the build: a subgradient, as that cost is convex."""
-        return (
-            np.maximum(reduced_costs, 0) @ self.lower_slope + np.minimum(reduced_costs, 0) @ self.upper_slope
-        )
+        slope = np.zeros(len(self.build))
+        for tie in self.ties:
+            # A positive reduced cost belongs to the lower bound, and a negative one to the upper.
+            rates = reduced_costs[tie.columns]
+            slope += (rates * (rates * tie.sense >= 0)) @ np.broadcast_to(
+                tie.amount.slope, (len(rates), len(slope))
+            )
+        return slope

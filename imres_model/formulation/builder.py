@@ -1,6 +1,6 @@
 """Writes a model in PuLP and freezes it into a `Program`."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,7 +31,9 @@ class Variables:
 class Builder:
     """Variables are not negative, (33) to (40), unless a bound is set later."""
 
-    def __init__(self) -> None:
+    def __init__(self, check_time: Callable[[], None] = lambda: None) -> None:
+        # Hundreds of single plants take long enough to write down for the time limit to matter.
+        self._check_time = check_time
         self._problem = pulp.LpProblem("imres", pulp.LpMinimize)
         self._costs: list[float] = []
         self._upper: list[float] = []
@@ -50,16 +52,18 @@ class Builder:
     def require(self, constraints: Iterable[Any]) -> Integers:
         """Add PuLP constraints, and return their rows."""
         first_row = len(self._constraints)
-        self._constraints += constraints
+        for constraint in constraints:
+            self._check_time()
+            self._constraints.append(constraint)
         return np.arange(first_row, len(self._constraints))
 
     def freeze(self) -> Program:
-        entries = [
-            (row, int(variable.name[1:]), coefficient)
-            for row, constraint in enumerate(self._constraints)
-            for variable, coefficient in constraint.items()
-            if coefficient
-        ]
+        entries: list[tuple[int, int, float]] = []
+        for number, constraint in enumerate(self._constraints):
+            self._check_time()
+            entries += [
+                (number, int(variable.name[1:]), factor) for variable, factor in constraint.items() if factor
+            ]
         row, column, value = np.array(entries, dtype=float).reshape(-1, 3).T
         rows = Rows(
             row.astype(np.int64),

@@ -5,14 +5,16 @@ planes are added wherever a solution holds less than the exact root.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from imres_model.arrays import Floats, Integers
+from imres_model.arrays import Flags, Floats, Integers
+from imres_model.formulation.bounds import Tie
 from imres_model.formulation.carbon import cap_row
 from imres_model.formulation.investment import Investment
 from imres_model.formulation.week import WeekModel, WeekModels
-from imres_model.solvers.program import AT_LEAST, AT_MOST, EQUAL, Program, Rows, joined, side_by_side
+from imres_model.solvers.program import Program, Rows, joined, side_by_side
 
 # In the solver's units, and a little above its own tolerance.
 ROOT_TOLERANCE = 2e-7
@@ -38,31 +40,26 @@ class JointModel:
         self.cap_row = len(program.blocks[0]) if allowances else None
         if allowances:
             program = program.with_rows(cap_row(study, list(self.first_columns + allowances)))
-        self.program = program.with_rows(self._ties(reference))
+        self.program = replace(program, blocks=(joined([*program.blocks, *self._ties(reference)]),))
 
-    def _rows(self, columns: Integers, values: Floats, slopes: Floats, build: Floats, sense: int) -> Rows:
-        """column (sense) value + slope · (totals − build)"""
-        slopes = slopes * self._is_free
-        totals = np.tile(self.investment.columns, (len(columns), 1))
-        coefficients = np.column_stack([np.ones(len(columns)), -slopes * self.investment.unit])
-        return Rows.dense(np.column_stack([columns, totals]), coefficients, sense, values - slopes @ build)
+    def _rows(self, tie: Tie, first_column: int, build: Floats, chosen: Flags | bool = True) -> Rows:
+        """column (sense) value + slope · (totals − build), wherever the slope is not 0."""
+        places = np.flatnonzero(tie.amount.slope.any(axis=0) & self._is_free)
+        slopes = np.broadcast_to(tie.amount.slope[:, places], (len(tie.columns), len(places)))
+        hours = slopes.any(axis=1) & chosen
+        totals = np.broadcast_to(self.investment.columns[places], slopes.shape)
+        columns = np.column_stack([tie.columns + first_column, totals])
+        coefficients = np.column_stack([np.ones(len(slopes)), -slopes * self.investment.unit[places]])
+        rhs = tie.amount.value - slopes @ build[places]
+        return Rows.dense(columns[hours], coefficients[hours], tie.sense, rhs[hours])
 
-    def _ties(self, build: Floats) -> Rows:
-        blocks = []
-        for week, first in zip(self.study.weeks, self.first_columns, strict=True):
-            bounds = self.models[week].bounds(week, build)
-            has_lower = bounds.lower_slope[:, self._is_free].any(axis=1)
-            has_upper = bounds.upper_slope[:, self._is_free].any(axis=1)
-            is_exact = has_lower & (bounds.lower_slope == bounds.upper_slope).all(axis=1)
-            for chosen, values, slopes, sense in (
-                (is_exact, bounds.lower, bounds.lower_slope, EQUAL),
-                (has_lower & ~is_exact, bounds.lower, bounds.lower_slope, AT_LEAST),
-                (has_upper & ~is_exact, bounds.upper, bounds.upper_slope, AT_MOST),
-            ):
-                blocks.append(
-                    self._rows(np.flatnonzero(chosen) + first, values[chosen], slopes[chosen], build, sense)
-                )
-        return joined(blocks)
+    def _ties(self, build: Floats) -> list[Rows]:
+        weeks = zip(self.study.weeks, self.first_columns, strict=True)
+        return [
+            self._rows(tie, first, build)
+            for w, first in weeks
+            for tie in self.models[w].bounds(w, build).ties
+        ]
 
     def week_values(self, values: Floats) -> list[Floats]:
         return np.split(values, self.first_columns)[1:]
@@ -76,15 +73,11 @@ class JointModel:
             model = self.models[week]
             bounds = model.bounds(week, build)
             for reserve in model.reserves.all:
-                needs = reserve.need.columns
-                held = model.held(reserve, own)
-                short = needs[bounds.lower[needs] - held > ROOT_TOLERANCE]
-                if len(short):
-                    blocks.append(
-                        self._rows(
-                            short + first, bounds.lower[short], bounds.lower_slope[short], build, AT_LEAST
-                        )
-                    )
+                need = next(tie for tie in bounds.ties if tie.columns is reserve.need.columns)
+                if rows := self._rows(
+                    need, first, build, need.amount.value - model.held(reserve, own) > ROOT_TOLERANCE
+                ):
+                    blocks.append(rows)
         if blocks:
             self.program = self.program.with_rows(joined(blocks))
         return bool(blocks)

@@ -111,9 +111,10 @@ class Fleet:
     def bind(self, bounds: Bounds) -> None:
         built = Amount.built(bounds.build, self.place)
         bounds.exactly(self.units.columns, built)
-        bounds.at_most(self.units_on.columns, built)  # (2)
         if self.spec.must_run:
-            bounds.at_least(self.units_on.columns, built)  # (11)
+            bounds.exactly(self.units_on.columns, built)  # (11)
+        else:
+            bounds.at_most(self.units_on.columns, built)  # (2)
 
     def output(self, hour: int) -> Expression:
         return self.minimum * self.units_on[hour] + self.above_minimum[hour]  # (5)

@@ -26,14 +26,10 @@ class WeekModel:
     """
 
     def __init__(self, study: Study, length: int, *, tight: bool, check_time: Callable[[], None]) -> None:
-        builder, clock = Builder(), Clock(length, study.boundary == "wrap")
+        builder, clock = Builder(check_time), Clock(length, study.boundary == "wrap")
         system = study.system
         self.study, self.clock = study, clock
-        self.fleets: list[Fleet] = []
-        for place in study.fleets:
-            # Hundreds of single plants take long enough to write down for the time limit to matter.
-            check_time()
-            self.fleets.append(Fleet(builder, study, place, clock, tight=tight))
+        self.fleets = [Fleet(builder, study, place, clock, tight=tight) for place in study.fleets]
         self.sites = [Site(builder, study, place, clock) for place in study.sites]
         self.stores = [Storage(builder, study, place, clock) for place in study.stores]
         self.shifting = Shifting(builder, system.dsm, study.scale, clock) if system.dsm else None

@@ -28,16 +28,19 @@ class Effort:
     node_limit: int | None
     # Keep each count next to its fractional value. Quick, but it proves nothing.
     near: bool = False
-    # The last two repair a commitment that suits the fleet's ramps and not those of its plants.
+    # These two repair a commitment that suits the fleet's ramps and not those of its plants.
     gentle_ramps: bool = False
     plant_by_plant: bool = False
+    # An open week allows all that a wrapped one does, so it gives a bound, though no schedule.
+    unwrapped: bool = False
 
 
 def efforts_for(study: Study) -> list[Effort]:
     ordinary = [Effort(0, near=True), Effort(20), Effort(500), Effort(None)]
     if not _ramp_limited(study):
         return ordinary
-    repairs = [Effort(500, plant_by_plant=True), Effort(None, plant_by_plant=True)]
+    seams = (False, True) if study.boundary == "wrap" else (False,)
+    repairs = [Effort(nodes, plant_by_plant=True, unwrapped=seam) for nodes in (500, None) for seam in seams]
     return [*ordinary[:2], Effort(20, gentle_ramps=True), ordinary[2], *repairs]
 
 
@@ -137,6 +140,7 @@ class Scheduler:
             return Relaxation(WeekModels(_with_gentle_ramps(self.study), tight=True), self._runner)
         if effort.plant_by_plant:
             study = self.study.plant_by_plant(_ramp_limited(self.study))
+            study = replace(study, boundary="open") if effort.unwrapped else study
             return Relaxation(WeekModels(study, tight=True, check_time=self._runner.check_time), self._runner)
         return self._relaxation
 
@@ -167,7 +171,7 @@ class Scheduler:
             self._starts = [
                 s.values if s.solved else start for s, start in zip(solutions, starts, strict=True)
             ]
-        if not all(solution.solved for solution in solutions):
+        if effort.unwrapped or not all(solution.solved for solution in solutions):
             return None
         found = [
             (models[week], solution.values) for week, solution in zip(study.weeks, solutions, strict=True)

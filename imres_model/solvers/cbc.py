@@ -23,7 +23,7 @@ from imres_model.solvers.pulp_versions import cbc_path
 LINEAR_SOLUTION = re.compile(r"^Optimal objective", re.MULTILINE)
 INTEGER_SOLUTION = re.compile(r"^Result - (Optimal|Stopped).*\s+Objective value:", re.MULTILINE)
 INFEASIBLE = re.compile(
-    r"^(PrimalInfeasible objective|Problem is infeasible|Pre-processing says infeasible|Result - .*infeasible)",
+    r"^(PrimalInfeasible objective|(Problem is|Pre-processing says|Result - .*) infeasible)",
     re.MULTILINE,
 )
 

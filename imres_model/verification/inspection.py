@@ -25,7 +25,7 @@ class Inspection:
         self.tolerance_mw = TOLERANCE_SHARE_OF_PEAK * (float(series[DEMAND].max()) or 1)
 
     def sampled(self, name: str) -> Floats:
-        return np.asarray(self._series[name], dtype=float)[self.hours]
+        return np.asarray(self._series[name].iloc[self.hours], dtype=float)
 
     def require(self, what: str, excess: Floats | float, tolerance: float | None = None) -> None:
         """`excess` may not be above 0. If it is hourly, the hour is its last axis."""
