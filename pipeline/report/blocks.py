@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pipeline.report.wording import PLAIN, Unit, decimals_for, fixed
 
 Json = dict[str, Any]
-Mark = Literal["block", "striped", "hatched", "outline", "line", "dashed", "dot", "ring", "diamond"]
+Mark = Literal["block", "pale", "hatched", "outline", "line", "dashed", "dot", "ring", "diamond"]
 
 
 @dataclass(frozen=True)

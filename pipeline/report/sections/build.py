@@ -6,7 +6,7 @@ import pandas as pd
 
 from pipeline.report import charts
 from pipeline.report.blocks import Chart, Column, Exhibit, Json, Key, Section, Table, figures
-from pipeline.report.colours import GREY, INK, UNSERVED
+from pipeline.report.colours import GREY, INK, UNSERVED, tint
 from pipeline.report.run import TRACE_MW, Run
 from pipeline.report.wording import Unit, energy, listed, money, percent
 
@@ -26,7 +26,7 @@ _COMPONENTS = {
 def section(run: Run) -> Section | None:
     capacity = run.capacity
     is_present = capacity["capacity_mw"] + capacity["retired_mw"] > TRACE_MW
-    fleet = capacity[is_present].assign(energy_mwh=_energy_mwh(run))
+    fleet = capacity.assign(energy_mwh=_energy_mwh(run))[is_present].copy()
     costs = run.frame("year_costs" if run.year else "costs")
     fleet["cost"] = costs.groupby("technology")["cost"].sum().reindex(fleet.index, fill_value=0)
     basis = f"the {run.whole}" if run.year else f"the {run.sample}"
@@ -89,7 +89,7 @@ def _panel(title: str, bars: list[Json], ends: pd.Series, totals: pd.Series, uni
         "hoverinfo": "skip",
     }
     reach = [0, 1.25 * ends.max() / unit.size or 1]
-    x = charts.level_axis(unit.name, range=reach, nticks=4, fixedrange=True, tickangle=0)
+    x = charts.level_axis(unit.name, range=reach, nticks=3, fixedrange=True, tickangle=0)
     y, height = charts.names_axis(list(ends.index)), 60 + ROW_HEIGHT * len(ends)
     return charts.chart(
         [*bars, written], x, y, height, title, barmode="stack", bargap=0.36, hovermode="closest"
@@ -104,12 +104,12 @@ def _mix(run: Run, fleet: pd.DataFrame, basis: str) -> Exhibit:
         money.unit_for(fleet["cost"]).per("a year"),
     )
     kept_mw, has_retired = fleet["existing_mw"] - fleet["retired_mw"], fleet["retired_mw"].max() > TRACE_MW
-    hatched = {"shape": "/", "fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.85, "size": 6}
+    edges = {"color": colours, "width": [1.5 * bool(size_mw > TRACE_MW) for size_mw in kept_mw]}
     capacity = [
-        _bars("Existing", kept_mw, mw, solid | {"pattern": hatched}),
+        _bars("Existing", kept_mw, mw, {"color": [tint(c, 0.65) for c in colours], "line": edges}),
         _bars("New", fleet["new_mw"], mw, solid),
     ]
-    legend = [Key("New capacity", GREY), Key("Existing capacity", GREY, "striped")]
+    legend = [Key("New capacity", GREY), Key("Existing capacity", GREY, "pale")]
     if has_retired:
         widths = [float(retired_mw > TRACE_MW) for retired_mw in fleet["retired_mw"]]
         outline = {"color": "white", "line": {"color": colours, "width": widths}}
@@ -139,7 +139,7 @@ def _mix(run: Run, fleet: pd.DataFrame, basis: str) -> Exhibit:
     return Exhibit("mix", "Capacity, energy and cost", Table(table), panels, legend, note, shows_table=True)
 
 
-def _costs(run: Run, costs: pd.DataFrame, order: Sequence[str]) -> Exhibit:
+def _costs(run: Run, costs: pd.DataFrame, order: list[str]) -> Exhibit:
     lines = costs.pivot_table("cost", "technology", "component", aggfunc="sum").reindex(order)
     lines = lines[lines.sum(axis=1) > 0]
     names, colours = list(lines.index), [run.palette[name] for name in lines.index]

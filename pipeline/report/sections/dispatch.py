@@ -55,7 +55,9 @@ def _layers(run: Run) -> list[_Layer]:
         " UNION ALL SELECT technology, hour, discharge_mw, charge_mw"
         "  FROM history.storage_dispatch WHERE run_id = $1"
     )
-    by_name = {name: own.set_index("hour").reindex(hours.index) for name, own in flows.groupby("technology")}
+    by_name = {
+        str(name): own.set_index("hour").reindex(hours.index) for name, own in flows.groupby("technology")
+    }
     fleet = run.capacity.loc[[name for name in run.capacity.index if name in by_name]]
     # Steady plant lies at the bottom, where its edge stays readable.
     fleet = fleet.assign(
@@ -66,9 +68,9 @@ def _layers(run: Run) -> list[_Layer]:
     layers = []
     for name, kind in fleet["kind"].items():
         key = Key(str(name), run.palette[str(name)])
-        layers.append(_Layer(key.label, key, by_name[name]["output_mw"]))
+        layers.append(_Layer(key.label, key, by_name[key.label]["output_mw"]))
         if kind == "storage":
-            layers.append(_Layer(f"{name} charging", key, -by_name[name]["charge_mw"], "below"))
+            layers.append(_Layer(f"{name} charging", key, -by_name[key.label]["charge_mw"], "below"))
     layers += [
         _Layer("Demand put off", SHIFTING, hours["dsm_withheld_mw"]),
         _Layer("Demand put back", SHIFTING, -hours["dsm_returned_mw"], "below"),

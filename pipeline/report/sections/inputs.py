@@ -30,7 +30,7 @@ def _technologies(run: Run) -> Exhibit:
         for name, keys in run.settings[group].items():
             specs[name] = kind.model_construct(**{k: v for k, v in keys.items() if k in kind.model_fields})
     thermal = [spec if isinstance(spec, Thermal) else None for spec in specs.values()]
-    columns = {
+    columns: dict[tuple[str, str], list[Any]] = {
         ("Unit size", "MW"): [spec and spec.unit_mw for spec in thermal],
         ("Capital", "per kW a year"): [spec.capital_cost_per_mw_year / 1000 for spec in specs.values()],
         ("Fixed O&M", "per kW a year"): [spec.fixed_om_per_kw_year for spec in specs.values()],

@@ -166,12 +166,13 @@ def _refinement(run: Run) -> Exhibit:
     before_mw = run.frame("unrefined_capacity").set_index("technology")["capacity_mw"]
     sizes = pd.DataFrame({"Planned on the sample": before_mw, "Refined": run.capacity["capacity_mw"]})
     sizes = sizes.reindex(run.capacity.index)
-    sizes = sizes[sizes.max(axis=1) > TRACE_MW].assign(Change=run.capacity["capacity_mw"] - before_mw)
+    sizes = sizes.assign(Change=run.capacity["capacity_mw"] - before_mw)[sizes.max(axis=1) > TRACE_MW]
     (before,), after = run.rows("unrefined_year_summary"), run.totals
     note = (
         f"Over the {run.whole}, the plan made on the sample alone would cost {money(before['total_cost'])} a"
         f" year, emit {mass(before['co2_t'])} and leave {energy(before['unserved_mwh'])} unserved."
-        f" The refined plan: {money(after['total_cost'])}, {mass(after['co2_t'])} and {energy(after['unserved_mwh'])}."
+        f" The refined plan: {money(after['total_cost'])}, {mass(after['co2_t'])}"
+        f" and {energy(after['unserved_mwh'])}."
     )
     table = [
         Column("Technology", list(sizes.index), colours=[run.palette[name] for name in sizes.index]),

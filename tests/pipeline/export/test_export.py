@@ -1,0 +1,58 @@
+import csv
+
+import duckdb
+import openpyxl
+import pytest
+
+from pipeline.export import workbook
+from pipeline.warehouse import publish, tables
+from tests.pipeline.projects import Project
+from tests.pipeline.warehouse.records import record
+
+NAME, RICH = "=1+1'\"../\x1b[2J", "<r>&</r>"
+SHOWN = NAME.replace("\x1b", "\\x1b")
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("it's stored"))
+    for name, marker in ((NAME, 1), (NAME, -2), (RICH, 3)):
+        publish(project.home, record(name, marker))
+    return project
+
+
+def test_csv_has_every_table_and_no_formula(stored):
+    assert stored.imres("export", NAME).exit_code == 0
+    folder = stored.home.path / "export"
+    assert {path.stem for path in folder.iterdir()} == set(tables())
+    (row,) = csv.DictReader((folder / "summary.csv").read_text(encoding="utf-8").splitlines())
+    assert (row["scenario"], row["total_cost"]) == (f"'{SHOWN}", "-2.0")
+
+
+def test_parquet_is_exact_and_replaces_nothing_unasked(stored, tmp_path):
+    arguments = ("export", "--format", "parquet", "--history", "--table", "summary", "-o", tmp_path / "a'b")
+    assert [stored.imres(*arguments, *more).exit_code for more in ((), (), ("--force",))] == [0, 2, 0]
+    found = duckdb.read_parquet(str(tmp_path / "a'b" / "summary.parquet")).select("scenario, total_cost")
+    assert set(found.fetchall()) == {(NAME, 1), (NAME, -2), (RICH, 3)}
+
+
+def test_a_workbook_keeps_text_as_text_and_runs_on_to_more_sheets(stored, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "ROWS_PER_SHEET", 500)
+    assert stored.imres("export", "-o", tmp_path / "all.xlsx").exit_code == 0
+    book = openpyxl.load_workbook(tmp_path / "all.xlsx")
+    assert [(c.value, c.data_type) for c in book["summary"]["A"][1:]] == [(SHOWN, "s"), (RICH, "s")]
+    assert [book[name].max_row - 1 for name in ("net_load", "net_load (2)")] == [500, 2 * 336 - 500]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("--table", "cost"), "did you mean costs"),
+        (("nobody",), "no run or scenario"),
+        (("-o", "a.csv"), "folder"),
+    ],
+)
+def test_a_mistake_is_one_message(stored, arguments, words):
+    result = stored.imres("export", *arguments)
+    assert result.exit_code == 2
+    assert words in result.stderr

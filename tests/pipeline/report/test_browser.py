@@ -1,0 +1,66 @@
+import contextlib
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from pipeline.report import index_path, report_path
+from pipeline.scenario import bundled_folder
+from tests.pipeline.report.sites import HOSTILE, MARKUP, published
+
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")]
+
+
+@contextlib.contextmanager
+def opened(path, width=1100):
+    """The page once drawn. On leaving, it must have logged nothing and fetched nothing."""
+    faults = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": width, "height": 900})
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on(
+            "request", lambda r: r.url.startswith((path.as_uri(), "data:", "blob:")) or faults.append(r.url)
+        )
+        page.goto(path.as_uri(), timeout=120_000)
+        page.wait_for_selector("body[data-drawn]", timeout=120_000)
+        marks = page.locator(".chart").evaluate_all(
+            "all => all.map(c => c.querySelectorAll('.trace, .hm').length)"
+        )
+        assert marks
+        assert all(marks)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        yield page
+    assert not faults
+
+
+def test_the_reference_report_draws_the_figures_in_duckdb(project):
+    published(project, bundled_folder() / "reference.yaml")
+    ((cost,),) = project.ask("SELECT total_cost FROM year_summary")
+    built = project.ask("SELECT new_mw FROM capacity WHERE capacity_mw > 0")
+    hours = project.ask("SELECT demand_mw, thermal_mw + renewable_mw FROM system_dispatch ORDER BY hour")
+    with opened(report_path(project.home, "reference")) as page:
+        assert float(page.inner_text("#headline-cost b")) == round(cost / 1e9, 2)
+        assert page.locator("#costs td").last.inner_text() == f"{cost / 1e6:,.0f}"
+        assert page.locator("#mix .chart").first.evaluate("c => c.data[1].x") == [mw for (mw,) in built]
+        weeks = page.locator("#dispatch .chart").evaluate_all(
+            "all => all.map(c => Object.fromEntries(c.data.map(t => [t.name, t.y])))"
+        )
+        assert [mw for week in weeks for mw in week["Demand"]] == pytest.approx(
+            [h[0] for h in hours], abs=0.01
+        )
+        sources = ("nuclear", "coal", "ccgt", "ocgt", "wind", "solar")
+        supply = [sum(week[s][h] for s in sources if s in week) for week in weeks for h in range(168)]
+        assert supply == pytest.approx([h[1] for h in hours], abs=0.01)
+        assert page.locator("figure:not(:has(table))").count() == 0
+
+
+def test_markup_is_drawn_as_text_in_a_narrow_window(project):
+    names = published(project, project.variant("odd", HOSTILE + "sweep: {carbon.price_per_t: [0, 50]}"))
+    for path in (report_path(project.home, names[0]), index_path(project.home)):
+        with opened(path, width=390) as page:
+            assert MARKUP in page.inner_text("main")
+            assert page.locator("img").count() == 0
+            if path != index_path(project.home):
+                assert page.locator("#mix .ytick", has_text="=<b>'x'</b>").count() == 3

@@ -1,0 +1,83 @@
+"""The project is two 100 MW units; its sample is 150 MW all year, and its series averages the same."""
+
+import pandas as pd
+import pytest
+
+from pipeline.report import index_path, refresh_reports, report_path
+from pipeline.report.colours import assign_colours
+from pipeline.report.durations import duration_curve
+from pipeline.report.wording import energy, money, power
+from tests.pipeline.projects import csv_text
+from tests.pipeline.report.sites import HOSTILE, MARKUP, markup_of, published, text_of
+
+
+@pytest.mark.parametrize(
+    ("override", "present", "absent"),
+    [
+        ("full_year=check", "costs 28.3 million a year and emits 657 thousand t", "Energy in store"),
+        ("full_year=skip", "Not checked against the whole series", "The sample’s claim"),
+        ("full_year=refine", "What refining changed", "Scarcity by day"),
+        ("carbon.cap_t=700000", "The carbon cap is met", "above the cap"),
+        ("constraints.whole_units=false", "Build 150 MW of gas (1.5 units).", "schedule of its own"),
+        ("thermal.gas.new_units=0", "Build nothing new.", "Which plants are on"),
+    ],
+)
+def test_each_kind_of_plan_says_what_it_is(project, override, present, absent):
+    published(project, project.base, override)
+    text = text_of(report_path(project.home, "base"))
+    assert present in text
+    assert absent not in text
+
+
+def test_a_misleading_sample_is_called_out(project):
+    project.write("load.csv", csv_text((100, 150, 210)))
+    published(project, project.base)
+    text = text_of(report_path(project.home, "base"))
+    # 10 MW short for a third of the year.
+    assert "It leaves 29.2 GWh of demand a year unserved, in about 2,920 hours." in text
+    assert "more than planned" in text
+    assert "Supply falls short in 168 hours, all of them outside the sampled weeks." in text
+
+
+def test_the_index_values_flexibility_in_a_sweep_and_between_twins(project):
+    # One unit that cannot go below 160 MW serves nothing of 150 MW; one that can saves 980 on each MWh.
+    gas = "thermal: {gas: {unit_mw: 200, new_units: 1, min_output_fraction: %s}}\nfull_year: skip\n"
+    published(project, project.variant("stiff", gas % 0.8))
+    published(project, project.variant("supple", gas % 0.5))
+    published(
+        project, project.variant("swept", gas % 0 + "sweep: {thermal.gas.min_output_fraction: [0.5, 0.8]}")
+    )
+    saving = f"{150 * 8760 * 980 / 1e6:,.1f}"
+    assert f"supple stiff {saving} " in text_of(index_path(project.home), "savings")
+    assert f"0.5 {saving} " in text_of(index_path(project.home), "sweep-1-flexibility")
+
+
+def test_users_text_stays_text_and_only_stale_pages_are_written(project):
+    (name,) = published(project, project.variant("=a'b", HOSTILE))
+    page = report_path(project.home, name)
+    assert page.parent == report_path(project.home, "../index").parent == project.home.reports
+    assert MARKUP in text_of(page)
+    assert "<img" not in markup_of(page)
+    assert "\x1b" not in markup_of(page)
+    written = page.stat().st_mtime_ns
+    index_path(project.home).unlink()
+    refresh_reports(project.home, [name])
+    assert page.stat().st_mtime_ns == written
+    assert name in text_of(index_path(project.home))
+
+
+def test_colours_differ_and_later_runs_change_none():
+    first = [("gas", "thermal"), ("wind", "wind")]
+    palette = assign_colours([first, [(f"ccgt {n}", "thermal") for n in range(80)]])
+    assert assign_colours([first]).items() <= palette.items()
+    assert len(set(palette.values())) == 82
+
+
+def test_a_duration_curve_follows_the_weights():
+    curve = duration_curve(pd.Series([1.0, 9.0]), pd.Series([8360.0, 400.0]))
+    assert curve[[0, 400, 440, 8760]].tolist() == [9, 9, 1, 1]
+
+
+def test_amounts_are_rounded_as_a_person_would():
+    written = [money(999_900_000), money(1_883_500_000), power(5325), power(36_366), energy(0.0001)]
+    assert written == ["1 billion", "1.88 billion", "5,325 MW", "36.4 GW", "<0.001 MWh"]
