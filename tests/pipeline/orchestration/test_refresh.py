@@ -29,15 +29,15 @@ class Daemon:
     def sense(self, settled=True):
         if settled:
             self.let_files_settle()
-        context = dg.build_sensor_context(self.instance, self.cursor, resources=self.resources)
-        result = self.definitions.sensors[0](context)
+        with dg.build_sensor_context(self.instance, self.cursor, resources=self.resources) as context:
+            result = self.definitions.sensors[0](context)
         self.cursor = result.cursor
         return {request.partition_key: request for request in result.run_requests}
 
     def strike(self):
         self.let_files_settle()
-        context = dg.build_schedule_context(self.instance, dt.datetime.now(), resources=self.resources)
-        result = self.definitions.schedules[0](context)
+        with dg.build_schedule_context(self.instance, dt.datetime.now(), resources=self.resources) as context:
+            result = self.definitions.schedules[0](context)
         return (
             {}
             if isinstance(result, dg.SkipReason)
