@@ -67,4 +67,5 @@ def blend(study: Study, trials: Sequence[T]) -> Blend[T]:
             blends.append(
                 Blend(((1 - share, clean), (share, dirty)), cost, (clean.cost - dirty.cost) / spread_t)
             )
-    return min(blends, key=lambda candidate: candidate.cost)
+    # A trial that is exactly at the cap ties with all its mixes, and only the steepest has the right price.
+    return min(blends, key=lambda candidate: (candidate.cost, -candidate.next_price_per_t))
