@@ -1,12 +1,16 @@
 """Programs as free-format MPS. The text of a block of rows is kept, since only bounds and costs change."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
+from imres_model.arrays import Floats
 from imres_model.solvers.program import AT_LEAST, AT_MOST, EQUAL, Program, Rows
 
+Texts = NDArray[np.object_]
 SENSE_LETTERS = {AT_MOST: "L", EQUAL: "E", AT_LEAST: "G"}
 
 
@@ -19,6 +23,7 @@ class _BlockText:
 
 
 _texts: WeakKeyDictionary[Rows, _BlockText] = WeakKeyDictionary()
+_heads: WeakKeyDictionary[Rows, tuple[Floats, str]] = WeakKeyDictionary()
 
 
 def _block_text(block: Rows, first_row: int) -> _BlockText:
@@ -36,31 +41,35 @@ def _block_text(block: Rows, first_row: int) -> _BlockText:
     return text
 
 
-def _bounds(program: Program) -> list[str]:
-    lines = []
-    columns = np.flatnonzero((program.lower != 0) | np.isfinite(program.upper) | program.integer)
-    for column, lower, upper, integer in zip(
-        columns.tolist(),
-        program.lower[columns].tolist(),
-        program.upper[columns].tolist(),
-        program.integer[columns].tolist(),
-        strict=True,
+@lru_cache(maxsize=8)
+def _column_names(count: int) -> Texts:
+    return np.array([f"C{column} " for column in range(count)], dtype=object)
+
+
+def _numbers(values: Floats, prefix: str = "") -> Texts:
+    """Each value, ending its line. Few are distinct, and formatting is what takes the time."""
+    distinct, places = np.unique(values, return_inverse=True)
+    return np.array([f"{prefix}{value!r}\n" for value in distinct.tolist()], dtype=object)[places]
+
+
+def _bounds(program: Program) -> str:
+    lower, upper, names = program.lower, np.minimum(program.upper, 1e30), _column_names(len(program))
+    is_fixed = lower == upper
+    lines: list[str] = []
+    for kind, chosen, values in (
+        (" FX B ", is_fixed, lower),
+        (" LO B ", ~is_fixed & (lower != 0), lower),
+        (" UI B ", ~is_fixed & program.integer, upper),
+        (" UP B ", ~is_fixed & ~program.integer & np.isfinite(program.upper), upper),
     ):
-        if lower == upper:
-            lines.append(f" FX B C{column} {lower!r}\n")
-            continue
-        if lower:
-            lines.append(f" LO B C{column} {lower!r}\n" if lower > -np.inf else f" MI B C{column} 0\n")
-        if integer or upper < np.inf:
-            lines.append(f" {'UI' if integer else 'UP'} B C{column} {min(upper, 1e30)!r}\n")
-    return lines
+        lines += (kind + names[chosen] + _numbers(values[chosen])).tolist()
+    return "".join(lines)
 
 
-def mps_text(program: Program) -> str:
-    """Columns are named C0, C1, ... and rows R0, R1, ..., so no user's text reaches the solver."""
+def _all_but_bounds(program: Program) -> str:
     first_rows = np.cumsum([0, *map(len, program.blocks)]).tolist()
     texts = [_block_text(block, first) for block, first in zip(program.blocks, first_rows, strict=False)]
-    entries = [f" C{column} COST {cost:.15g}\n" for column, cost in enumerate(program.cost.tolist())]
+    entries = (" " + _column_names(len(program)) + _numbers(program.cost, "COST ")).tolist()
     for text in texts:
         entries += text.entries
     columns = np.concatenate([np.arange(len(program)), *(block.column for block in program.blocks)])
@@ -73,8 +82,18 @@ def mps_text(program: Program) -> str:
             *by_column.tolist(),
             "RHS\n",
             *(text.right_hand_sides for text in texts),
-            "BOUNDS\n",
-            *_bounds(program),
-            "ENDATA\n",
         ]
     )
+
+
+def mps_text(program: Program) -> str:
+    """Columns are named C0, C1, ... and rows R0, R1, ..., so no user's text reaches the solver."""
+    if len(program.blocks) > 1:
+        head = _all_but_bounds(program)
+    else:
+        # A week's model, which is solved again and again with other bounds.
+        cost, head = _heads.get(program.blocks[0], (None, ""))
+        if cost is None or not np.array_equal(cost, program.cost):
+            head = _all_but_bounds(program)
+            _heads[program.blocks[0]] = program.cost, head
+    return f"{head}BOUNDS\n{_bounds(program)}ENDATA\n"
