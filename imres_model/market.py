@@ -96,4 +96,4 @@ def price(
     with running(plan.solver.name, np.inf, executor, progress) as runner:
         runner.report("pricing")
         prices, price_per_t = (_with_building_free if is_free else _with_commitments_fixed)(plan, runner)
-    return Market(price_per_t, prices, plant_profit(plan, prices, price_per_t or 0), ())
+    return Market(price_per_t, prices, plant_profit(plan, prices, price_per_t or 0))

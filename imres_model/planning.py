@@ -99,10 +99,6 @@ def plan_of(
         *advice.lost_load(study, verified),
         *advice.build_limits(study, verified),
     ]
-    if not is_proved:
-        warnings.append(
-            f"The search ended with a proved gap of {gap:.3%}, above the {solver.gap:.3%} asked for."
-        )
     runner.report("verified", min(bound, verified.cost), verified.cost)
     return Plan(
         system=system,

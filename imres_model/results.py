@@ -111,7 +111,6 @@ class Market:
     # capital_cost, fixed_om_cost, variable_om_cost, fuel_cost, carbon_cost, allowance_cost, start_cost,
     # charging_cost, reserve_cost, profit, make_whole_payment
     plant_profit: pd.DataFrame
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)

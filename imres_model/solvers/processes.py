@@ -1,5 +1,6 @@
 """Solver processes that end at a deadline, when their solve is abandoned, and when their caller dies."""
 
+import atexit
 import contextlib
 import os
 import signal
@@ -38,6 +39,12 @@ class Leash:
         return min(self.remaining_s, 1e8) * (SHARE_OF_REMAINING_TIME if integer else 1)
 
 
+def _dismiss(guardian: "subprocess.Popen[bytes]") -> None:
+    # A forked child may still hold the pipe, and then the guardian goes when that child does.
+    with contextlib.suppress(subprocess.TimeoutExpired):
+        guardian.communicate(timeout=1)
+
+
 def _guardian() -> tuple["subprocess.Popen[bytes]", str]:
     """This process's guardian and scratch folder. A forked child gets its own."""
     with _lock:
@@ -53,6 +60,7 @@ def _guardian() -> tuple["subprocess.Popen[bytes]", str]:
                 start_new_session=True,
             )
             known = _guardians[os.getpid()] = (process, folder)
+            atexit.register(_dismiss, process)
         return known
 
 

@@ -83,7 +83,8 @@ def _figures(connection: DuckDBPyConnection, outcome: Outcome, summary: Row) -> 
         lines.append(f"Whole series: {year['commitment']} commitment{against}.")
     if summary["cap_t"] is not None:
         lines.append(
-            f"Carbon cap: {summary['cap_t']:,.0f} t, priced at {summary['cap_price_per_t'] or 0:,.2f} per t."
+            f"Carbon cap: {summary['cap_t']:,.0f} t, priced at {summary['cap_price_per_t'] or 0:,.2f} per t"
+            " with fractional, free building."
         )
     return lines
 

@@ -43,7 +43,7 @@ def run_record(stages: Stages, dagster_run_id: str, rerun_of: str | None = None)
     if year:
         frames |= _year_frames(plan, year)
         frames["year_summary"] = _year_summary(plan, year, refine_rounds)
-    frames["warnings"] = _warnings(stages, plan, market, year)
+    frames["warnings"] = _warnings(stages, plan, year)
     frames["solver_logs"] = pd.DataFrame(logs.items(), columns=["stage", "log"])
     frames |= _input_frames(stages)
     frames["runs"] = _run(stages, plan, dagster_run_id, rerun_of)
@@ -126,12 +126,11 @@ def _year_frames(plan: Plan, year: Year) -> Frames:
     }
 
 
-def _warnings(stages: Stages, plan: Plan, market: Market, year: Year | None) -> pd.DataFrame:
+def _warnings(stages: Stages, plan: Plan, year: Year | None) -> pd.DataFrame:
     found: list[tuple[str, str | None]] = [
         *(("scenario", f"No technology names the series {name}.") for name in stages.scenario.unused_series),
         *(("hourly_series", check.message) for check in stages.series_checks if not check.passed),
         *(("plan", message) for message in (*plan.warnings, findings.gap_missed(plan))),
-        *(("prices", message) for message in market.warnings),
         *(("full_year", message) for message in (year.warnings if year else ())),
     ]
     if not stages.refined_plan:

@@ -90,7 +90,6 @@ def test_a_plan_found_in_time_comes_with_its_true_gap(monkeypatch):
     result = solve(full_system(), weather(168), solver=SolverSettings(gap=0), progress=run_out_of_time)
     assert result.status == "time_limit"
     assert result.gap == (result.total_cost - result.lower_bound) / result.total_cost > 0
-    assert any("above the 0.000% asked for" in warning for warning in result.warnings)
 
 
 def test_a_temporary_folder_with_spaces(tmp_path):
