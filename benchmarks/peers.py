@@ -11,7 +11,7 @@ import math
 import multiprocessing
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -28,7 +28,7 @@ from imres_model.study import Study, sample_weeks
 CASE, GAP = "texas_plain", 0.001
 PYPSA_LIMIT_S, OTHERS_LIMIT_S = 150, 60
 PYPSA_TARGET_RATIO = 15
-OUR_REPEATS = 3
+ROUNDS = 5
 # The plant-level model grows with its candidates, so it is told to within a few units what to build.
 FEW_CANDIDATES = tuple(
     f"thermal.{name}.new_units={{max: {units}}}"
@@ -96,10 +96,15 @@ def measure_apart(way: Way, case: Case) -> Measured[Answer]:
         return child.apply(_measure_here, (way, case))
 
 
-def peers(our_cost: float) -> list[Way]:
+def _medians(ways: Sequence[Way], case: Case) -> list[Measured[Answer]]:
+    """The ways take turns, so that a spell of noise on the machine falls on each alike."""
+    rounds = [[measure_apart(way, case) for way in ways] for _ in range(ROUNDS)]
+    return [sorted(own, key=lambda found: found.seconds)[ROUNDS // 2] for own in zip(*rounds, strict=True)]
+
+
+def _other_ways(our_cost: float) -> list[Way]:
     whole = partial(_in_one_call, allowed_excess=GAP * our_cost)
     return [
-        Way("PyPSA with HiGHS", _with_pypsa, f"at least {PYPSA_TARGET_RATIO}", ("pypsa", "highspy")),
         Way("The fleet problem in one call of CBC", partial(whole, solver_name="cbc")),
         Way("The fleet problem in one call of HiGHS", partial(whole, solver_name="highs"), "", ("highspy",)),
         Way(
@@ -124,22 +129,22 @@ def _row(way: Way, found: Measured[Answer], ours_s: float, *, is_plan: bool = Tr
     )
 
 
-def rows(case: Case) -> Iterator[tuple[str, ...]]:
-    our_way = Way(f"imres, CBC (median of {OUR_REPEATS})", _with_imres)
-    repeats = [measure_apart(our_way, case) for _ in range(OUR_REPEATS)]
-    ours = sorted(repeats, key=lambda repeat: repeat.seconds)[OUR_REPEATS // 2]
-    yield _row(our_way, ours, ours.seconds)
+def _peer_row(way: Way, found: Measured[Answer], ours: Measured[Answer]) -> tuple[str, ...]:
+    (cost, bound), (our_cost, our_bound) = found.result, ours.result
+    if max(bound, our_bound) > min(cost, our_cost) * (1 + 1e-6):
+        raise RuntimeError(f"{way.name} solved another problem: {found.result} against {ours.result}.")
+    return _row(way, found, ours.seconds)
 
-    our_cost, our_bound = ours.result
-    for way in peers(our_cost):
-        if missing := [module for module in way.imports if not importlib.util.find_spec(module)]:
-            yield (way.name, f"skipped: {missing[0]} is not installed", "", way.target, "", "", "")
-            continue
-        found = measure_apart(way, load_case(CASE, way.overrides))
-        cost, bound = found.result
-        if max(bound, our_bound) > min(cost, our_cost) * (1 + 1e-6):
-            raise RuntimeError(f"{way.name} solved another problem: {found.result} against {ours.result}.")
-        yield _row(way, found, ours.seconds)
+
+def rows(case: Case) -> Iterator[tuple[str, ...]]:
+    our_way = Way(f"imres, CBC (median of {ROUNDS})", _with_imres)
+    target = f"at least {PYPSA_TARGET_RATIO}"
+    pypsa_way = Way(f"PyPSA with HiGHS (median of {ROUNDS})", _with_pypsa, target, ("pypsa", "highspy"))
+    ours, pypsa = _medians([our_way, pypsa_way], case)
+    yield _row(our_way, ours, ours.seconds)
+    yield _peer_row(pypsa_way, pypsa, ours)
+    for way in _other_ways(our_cost=ours.result[0]):
+        yield _peer_row(way, measure_apart(way, load_case(CASE, way.overrides)), ours)
 
     floor = Way(
         "The floor: one solve of the linear relaxation, CBC",
@@ -150,6 +155,9 @@ def rows(case: Case) -> Iterator[tuple[str, ...]]:
 
 def main() -> None:
     if not has_shared_data():
+        return
+    if not importlib.util.find_spec("pypsa"):
+        print("Skipped: the extra `peers` is not installed.\n")
         return
     header = (
         f"`{CASE}` to a proved {GAP:.1%}",

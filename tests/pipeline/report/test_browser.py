@@ -9,6 +9,7 @@ from pipeline.scenario import bundled_folder
 from tests.pipeline.report.sites import HOSTILE, MARKUP, published
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")]
+A4_WIDTH_PX = 210 / 25.4 * 96
 
 
 @contextlib.contextmanager
@@ -64,3 +65,17 @@ def test_markup_is_drawn_as_text_in_a_narrow_window(project):
             assert page.locator("img").count() == 0
             if path != index_path(project.home):
                 assert page.locator("#mix .ytick", has_text="=<b>'x'</b>").count() == 3
+
+
+def test_a_technology_has_one_colour_and_the_charts_fit_on_paper(project):
+    published(project, project.base, "storage.pond={existing_mw: 10, duration_hours: 2}")
+    with opened(report_path(project.home, "base"), width=1400) as page:
+        colour = page.locator("#mix .chart").first.evaluate("c => c.data[1].marker.color[0]")
+        assert page.locator("#commitment .chart").evaluate("c => c.data[0].colorscale[1][1]") == colour
+        assert page.locator("#profit .chart").evaluate("c => c.data[0].marker.color") == colour
+        keys = page.locator("li, td", has_text="gas").locator(".key")
+        assert set(keys.evaluate_all("all => all.map(k => k.style.getPropertyValue('--colour'))")) == {colour}
+
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        widths = page.locator(".chart").evaluate_all("all => all.map(c => c.layout.width)")
+        assert max(widths) <= A4_WIDTH_PX

@@ -1,5 +1,6 @@
 """The project is two 100 MW units; its sample is 150 MW all year, and its series averages the same."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -7,7 +8,8 @@ from pipeline.report import index_path, refresh_reports, report_path
 from pipeline.report.colours import assign_colours
 from pipeline.report.durations import duration_curve
 from pipeline.report.wording import energy, money, power
-from tests.pipeline.projects import csv_text
+from pipeline.warehouse.storage import revising
+from tests.pipeline.projects import cost, csv_text
 from tests.pipeline.report.sites import HOSTILE, MARKUP, markup_of, published, text_of
 
 
@@ -81,3 +83,39 @@ def test_a_duration_curve_follows_the_weights():
 def test_amounts_are_rounded_as_a_person_would():
     written = [money(999_900_000), money(1_883_500_000), power(5325), power(36_366), energy(0.0001)]
     assert written == ["1 billion", "1.88 billion", "5,325 MW", "36.4 GW", "<0.001 MWh"]
+
+
+def test_retirement_is_part_of_the_answer(project):
+    published(project, project.base, "thermal.gas={existing_units: 5, can_retire: true, fixed_om_per_kw_year: 5}")
+    text = text_of(report_path(project.home, "base"))
+    assert "Build nothing new. Retire 300 MW of gas (3 units)." in text
+
+
+def test_each_weather_year_has_its_own_figures(project):
+    times = pd.date_range("2021-01-01", "2022-12-31 23:00", freq="h", name="timestamp")
+    demand = pd.DataFrame({"demand_mw": np.where(times.year == 2021, 120, 180)}, index=times)
+    project.write("load.csv", demand.to_csv())
+    published(project, project.base)
+    text = text_of(report_path(project.home, "base"), "weather-years")
+    for year, demand_mw in ((2021, 120), (2022, 180)):
+        assert f"{year} 8,760 {cost(demand_mw=demand_mw) / 1e6:.1f} " in text
+
+
+def test_a_plan_that_ran_out_of_time_is_not_called_proved(project):
+    published(project, project.base)
+    with revising(project.home) as connection:
+        connection.execute("UPDATE history.summary SET status = 'time_limit', gap = 0.0321")
+    report_path(project.home, "base").unlink()
+    refresh_reports(project.home, ["base"])
+    text = text_of(report_path(project.home, "base"))
+    assert "Time ran out: a plan up to 3.21% cheaper may exist" in text
+    assert "Proved within" not in text
+
+
+def test_a_sweep_of_two_keys_shows_every_point(project):
+    sweep = "sweep: {thermal.gas.fuel_cost_per_mwh: [20, 30], carbon.price_per_t: [0, 8]}"
+    published(project, project.variant("grid", f"full_year: skip\n{sweep}"))
+    sweeps = text_of(index_path(project.home)).partition("fuel_cost_per_mwh")[2]
+    # At 0.5 t for each MWh, a carbon price of 8 adds 4 to the fuel.
+    for running_cost_per_mwh in (20, 24, 30, 34):
+        assert f" {cost(running_cost_per_mwh) / 1e6:.1f} " in sweeps

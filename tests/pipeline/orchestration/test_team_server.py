@@ -1,0 +1,95 @@
+"""The deployment of docs/operations.md: Dagster's storage on PostgreSQL, and a schedule that reads a url."""
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import psycopg2
+import pytest
+
+from tests.pipeline.projects import (
+    PATIENCE_S,
+    REPOSITORY,
+    SCENARIO,
+    cost,
+    csv_text,
+    eventually,
+    free_port,
+    is_listening,
+    server,
+    succeeded,
+)
+
+INITDB = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not INITDB, reason="needs PostgreSQL")]
+
+
+@pytest.fixture
+def postgres_url():
+    # PostgreSQL refuses to run as root, and no other user may enter pytest's folders.
+    user = "nobody" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
+    port = free_port()
+    with tempfile.TemporaryDirectory() as folder:
+        if user:
+            shutil.chown(folder, user)
+
+        def run(tool, *arguments):
+            command = [Path(INITDB).resolve().with_name(tool), "--pgdata", "data", *arguments]
+            subprocess.run(command, cwd=folder, user=user, check=True, timeout=PATIENCE_S)
+
+        run("initdb", "--username", "dagster", "--auth", "trust", "--encoding", "UTF8", "--no-sync")
+        run("pg_ctl", "--log", "log", "--options", f"-h 127.0.0.1 -p {port} -k ''", "start")
+        yield f"postgresql://dagster@127.0.0.1:{port}/postgres"
+        run("pg_ctl", "--mode", "immediate", "stop")
+
+
+def documented_storage():
+    page = (REPOSITORY / "docs" / "operations.md").read_text(encoding="utf-8")
+    return re.search(r"(?s)```yaml\n(storage:.*?)```", page)[1]
+
+
+def scheduled_runs(postgres_url):
+    with contextlib.closing(psycopg2.connect(postgres_url)) as connection, connection.cursor() as cursor:
+        cursor.execute("SELECT run_id FROM run_tags WHERE key = 'dagster/schedule_name'")
+        return {run_id for (run_id,) in cursor}
+
+
+def test_the_schedule_publishes_a_changed_download(project, postgres_url, monkeypatch):
+    port, site = free_port(), project.folder / "site"
+    site.mkdir()
+    (site / "load.csv").write_text(csv_text())
+    project.write("base.yaml", SCENARIO.replace("file: load.csv", f"url: 'http://127.0.0.1:{port}/load.csv'"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1,localhost")
+    monkeypatch.setenv("DAGSTER_POSTGRES_URL", postgres_url)
+    succeeded(subprocess.Popen([sys.executable, "-m", "pipeline.cli", "init", project.folder / "study"]))
+    daemon = [Path(sys.executable).with_name("dagster-daemon"), "run", "-w", "workspace.yaml"]
+    environment = {
+        "IMRES_HOME": str(project.home.path),
+        "IMRES_SCENARIOS": str(project.scenarios),
+        "DAGSTER_HOME": str(project.home.dagster),
+        "IMRES_CRON": "* * * * *",
+        "IMRES_POLL_SECONDS": "1",
+    }
+    web = [sys.executable, "-m", "http.server", "--bind", "127.0.0.1", "--directory", site, str(port)]
+    with server(web, project.folder):
+        eventually(lambda: is_listening(port), "the web server")
+        succeeded(project.start("run", project.base))
+        with (project.home.dagster / "dagster.yaml").open("a") as settings:
+            settings.write(documented_storage())
+        succeeded(project.start("run", project.base))
+
+        with server(daemon, project.folder, cwd=project.folder / "study", **environment):
+            # The sensor has had its one look by the time the schedule first fires.
+            eventually(lambda: scheduled_runs(postgres_url), "the schedule")
+            (site / "new.csv").write_text(csv_text((100, 160, 200)))
+            (site / "new.csv").replace(site / "load.csv")
+            refreshed = eventually(
+                lambda: project.ask("SELECT dagster_run_id FROM runs WHERE run_number = 2"), "a refresh"
+            )
+    assert refreshed[0][0] in scheduled_runs(postgres_url)
+    assert project.ask("SELECT round(total_cost) FROM summary") == [(cost(demand_mw=160),)]
