@@ -93,22 +93,24 @@ class Tables:
         )
 
     def plant_dispatch(self) -> pd.DataFrame:
-        parts = (
-            {
-                "plant": pd.Series(plant_names(name, len(plants.units)), dtype=object).repeat(
-                    len(self.hours)
-                ),
-                "technology": pd.Series([name] * len(plants.units), dtype=object).repeat(len(self.hours)),
-                "hour": np.tile(self.hours, len(plants.units)),
-                "committed": plants.committed.ravel(),
-                "started": plants.started.ravel(),
-                "output_mw": plants.output_mw.ravel(),
-            }
-            for name, plants in self._schedule.plants.items()
-        )
-        return stacked(
-            parts, {"plant": "object", **_hourly_columns("technology", "committed", "started", "output_mw")}
-        )
+        """Hundreds of thousands of rows, so each column is made once and not copied."""
+        fleets, plants = self._schedule.plants.values(), self.plants()
+
+        def names(column: str) -> pd.Series:
+            return pd.Series(plants[column].to_numpy().repeat(len(self.hours)), dtype=object, copy=False)
+
+        def figures(parts: Iterable[Floats]) -> Floats:
+            return np.concatenate([np.empty(0), *(part.ravel() for part in parts)])
+
+        columns = {
+            "plant": names("plant"),
+            "technology": names("technology"),
+            "hour": np.tile(self.hours, len(plants)).astype(np.int64, copy=False),
+            "committed": figures(fleet.committed for fleet in fleets),
+            "started": figures(fleet.started for fleet in fleets),
+            "output_mw": figures(fleet.output_mw for fleet in fleets),
+        }
+        return pd.DataFrame(columns, copy=False)
 
     def system_dispatch(self) -> pd.DataFrame:
         flows = self._schedule.flows

@@ -58,17 +58,20 @@ class Builder:
         return np.arange(first_row, len(self._constraints))
 
     def freeze(self) -> Program:
-        entries: list[tuple[int, int, float]] = []
+        row: list[int] = []
+        column: list[int] = []
+        value: list[float] = []
         for number, constraint in enumerate(self._constraints):
             self._check_time()
-            entries += [
-                (number, int(variable.name[1:]), factor) for variable, factor in constraint.items() if factor
-            ]
-        row, column, value = np.array(entries, dtype=float).reshape(-1, 3).T
+            for variable, factor in constraint.items():
+                if factor:
+                    row.append(number)
+                    column.append(int(variable.name[1:]))
+                    value.append(factor)
         rows = Rows(
-            row.astype(np.int64),
-            column.astype(np.int64),
-            value,
+            np.array(row, dtype=np.int64),
+            np.array(column, dtype=np.int64),
+            np.array(value, dtype=float),
             np.array([constraint.sense for constraint in self._constraints], dtype=np.int64),
             np.array([-constraint.constant for constraint in self._constraints], dtype=float),
         )
