@@ -10,7 +10,7 @@ run: .venv/has-imres
 	$(BIN)/imres run
 
 test: .venv/has-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 test-slow: .venv/has-peers .venv-duckdb-1.1/ready
 	IMRES_OLD_DUCKDB_PYTHON="$(CURDIR)/.venv-duckdb-1.1/bin/python" $(BIN)/pytest -k duckdb_1_1 tests/pipeline/warehouse
@@ -18,7 +18,7 @@ test-slow: .venv/has-peers .venv-duckdb-1.1/ready
 
 test-pulp4: .venv-pulp4/ready
 	.venv-pulp4/bin/python -c "import pulp; assert pulp.__version__.startswith('4.'), pulp.__version__"
-	.venv-pulp4/bin/pytest --numprocesses 2 --dist loadfile tests/imres_model
+	.venv-pulp4/bin/pytest --numprocesses 2 --dist worksteal tests/imres_model
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

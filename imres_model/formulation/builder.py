@@ -1,6 +1,8 @@
 """Writes a model in PuLP and freezes it into a `Program`."""
 
+import gc
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -79,6 +81,18 @@ class Builder:
         return Program(
             np.array(self._costs, float), lower, np.array(self._upper), np.array(self._integer), (rows,)
         )
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """PuLP makes so many small objects that Python would stop to search its whole heap for garbage."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def total(terms: Iterable[Expression]) -> Expression:

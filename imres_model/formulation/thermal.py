@@ -16,8 +16,11 @@ U is whole, (43). Z is then whole by itself, (44).
 """
 
 import math
+from collections.abc import Iterator
 
-from imres_model.arrays import Floats
+import numpy as np
+
+from imres_model.arrays import Floats, Integers
 from imres_model.formulation.bounds import Amount, Bounds
 from imres_model.formulation.builder import Builder, Clock, Expression, Variables, total
 from imres_model.study import Study
@@ -45,6 +48,7 @@ class Fleet:
         self.units_on = builder.variables(clock.length, cost=running_cost * self.minimum, integer=True)
         self.above_minimum = builder.variables(clock.length, cost=running_cost)
         self.starts: Variables | None = None
+        self.minimum_time_rows: Integers = np.arange(0)
         timed = max(spec.min_up_hours, spec.min_down_hours) > 1
         if not spec.must_run and (spec.start_cost_per_mw or timed or ramp_can_bind(spec)):
             self.starts = builder.variables(clock.length, cost=spec.start_cost_per_mw * self.size)
@@ -58,18 +62,17 @@ class Fleet:
         self._limit_ramps(builder)
 
     def _count_starts(self, builder: Builder, starts: Variables) -> None:
+        builder.require(self._stops(starts, j) >= 0 for j in self._clock.with_predecessor)  # (4)
+        self.minimum_time_rows = builder.require(self._minimum_times(starts))
+
+    def _minimum_times(self, starts: Variables) -> Iterator[Expression]:
         clock, on, spec = self._clock, self.units_on, self.spec
-        builder.require(self._stops(starts, j) >= 0 for j in clock.with_predecessor)  # (4)
         for j in clock.with_predecessor:
             if spec.min_up_hours > 1:
-                builder.require(
-                    [total(starts[i] for i in clock.window(j, spec.min_up_hours)) - on[j] <= 0]
-                )  # (9)
+                yield total(starts[i] for i in clock.window(j, spec.min_up_hours)) - on[j] <= 0  # (9)
             if spec.min_down_hours > 1:
                 window = clock.window(j, spec.min_down_hours)
-                builder.require(
-                    [total(starts[i] for i in window) + on[window[0] - 1] - self.units[0] <= 0]
-                )  # (10)
+                yield total(starts[i] for i in window) + on[window[0] - 1] - self.units[0] <= 0  # (10)
 
     def _stops(self, starts: Variables, hour: int) -> Expression:
         hour %= self._clock.length

@@ -1,6 +1,7 @@
 """One week's operation: the families of equations put together, with the operating terms of (1)."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from imres_model.arrays import Floats
 from imres_model.formulation.balance import Balance
 from imres_model.formulation.bounds import Bounds
-from imres_model.formulation.builder import Builder, Clock
+from imres_model.formulation.builder import Builder, Clock, collector_paused
 from imres_model.formulation.carbon import Emissions
 from imres_model.formulation.dsm import Shifting
 from imres_model.formulation.renewables import Site
@@ -39,6 +40,8 @@ class WeekModel:
         self.emissions = None if system.carbon.cap_t is None else Emissions(builder, clock, self.fleets)
         program = builder.freeze()
         self._program = program if system.constraints.whole_units else program.relaxed()
+        self._unbuilt: list[Fleet] = []
+        self._rows_in_use = program.blocks[0]
         slacks = [self.balance.surplus, *(reserve.shortfall for reserve in self.reserves.all)]
         self.slack_columns = np.concatenate([slack.columns for slack in slacks])
 
@@ -55,6 +58,14 @@ class WeekModel:
         for part in parts:
             part.bind(bounds, week)
         return bounds
+
+    def without_idle_rows(self, program: Program, build: Floats) -> Program:
+        """Less the minimum times of fleets with no unit. They cannot bind, and are slow for CBC to read."""
+        unbuilt = [fleet for fleet in self.fleets if not build[fleet.place]]
+        if unbuilt != self._unbuilt:
+            idle_rows = np.concatenate([np.arange(0), *(fleet.minimum_time_rows for fleet in unbuilt)])
+            self._unbuilt, self._rows_in_use = unbuilt, self._program.blocks[0].emptied(idle_rows)
+        return replace(program, blocks=(self._rows_in_use, *program.blocks[1:]))
 
     def with_slack(self, program: Program, penalty_per_mwh: float) -> Program:
         """Allow surplus and reserve shortfall at a price, so that any build can be operated."""
@@ -92,5 +103,6 @@ class WeekModels:
 
     def __getitem__(self, week: Week) -> WeekModel:
         if week.length not in self._by_length:
-            self._by_length[week.length] = self._build(week.length)
+            with collector_paused():
+                self._by_length[week.length] = self._build(week.length)
         return self._by_length[week.length]

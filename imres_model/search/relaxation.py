@@ -58,9 +58,8 @@ class Relaxation:
         def job(week: Week) -> Job:
             model = self.models[week]
             bounds = waiting[week] = model.bounds(week, build)
-            program = model.with_slack(
-                self.program(week, bounds, cap_price_per_t), self.study.penalty_per_mwh
-            )
+            program = model.without_idle_rows(self.program(week, bounds, cap_price_per_t), build)
+            program = model.with_slack(program, self.study.penalty_per_mwh)
             return Job(program.relaxed(), basis=self._bases.get(week), must_solve=True)
 
         weeks = self.study.weeks

@@ -1,5 +1,6 @@
 """Programs as free-format MPS. The text of a block of rows is kept, since only bounds and costs change."""
 
+import threading
 from dataclasses import dataclass
 from functools import lru_cache
 from weakref import WeakKeyDictionary
@@ -24,6 +25,8 @@ class _BlockText:
 
 _texts: WeakKeyDictionary[Rows, _BlockText] = WeakKeyDictionary()
 _heads: WeakKeyDictionary[Rows, tuple[Floats, str]] = WeakKeyDictionary()
+# Or weeks that start together would each write the same text.
+_writing_head = threading.Lock()
 
 
 def _block_text(block: Rows, first_row: int) -> _BlockText:
@@ -92,8 +95,9 @@ def mps_text(program: Program) -> str:
         head = _all_but_bounds(program)
     else:
         # A week's model, which is solved again and again with other bounds.
-        cost, head = _heads.get(program.blocks[0], (None, ""))
-        if cost is None or not np.array_equal(cost, program.cost):
-            head = _all_but_bounds(program)
-            _heads[program.blocks[0]] = program.cost, head
+        with _writing_head:
+            cost, head = _heads.get(program.blocks[0], (None, ""))
+            if cost is None or not np.array_equal(cost, program.cost):
+                head = _all_but_bounds(program)
+                _heads[program.blocks[0]] = program.cost, head
     return f"{head}BOUNDS\n{_bounds(program)}ENDATA\n"

@@ -35,6 +35,12 @@ class Rows:
     def __len__(self) -> int:
         return len(self.rhs)
 
+    def emptied(self, rows: Integers) -> Self:
+        """These rows say nothing. They keep their places, so that a basis still fits."""
+        kept, rhs = ~np.isin(self.row, rows), self.rhs.copy()
+        rhs[rows] = 0
+        return replace(self, row=self.row[kept], column=self.column[kept], value=self.value[kept], rhs=rhs)
+
 
 def joined(blocks: Sequence[Rows]) -> Rows:
     first_rows = np.cumsum([0, *map(len, blocks)])

@@ -86,7 +86,9 @@ def test_amounts_are_rounded_as_a_person_would():
 
 
 def test_retirement_is_part_of_the_answer(project):
-    published(project, project.base, "thermal.gas={existing_units: 5, can_retire: true, fixed_om_per_kw_year: 5}")
+    published(
+        project, project.base, "thermal.gas={existing_units: 5, can_retire: true, fixed_om_per_kw_year: 5}"
+    )
     text = text_of(report_path(project.home, "base"))
     assert "Build nothing new. Retire 300 MW of gas (3 units)." in text
 
