@@ -7,6 +7,7 @@ trusted to have met the gap when it says so, and leaves the linear programs to C
 import numpy as np
 import pulp
 
+from imres_model.solvers import cbc
 from imres_model.solvers.processes import Leash
 from imres_model.solvers.program import Job, Solution, joined
 from imres_model.solvers.pulp_versions import solve_with
@@ -33,6 +34,8 @@ def solve(solver_name: str, job: Job, leash: Leash) -> Solution:
 
     solver = pulp.getSolver(solver_name, timeLimit=max(1, int(leash.soft_limit_s(integer=True))))
     solver.optionsDict |= {"gapRel": 0, "gapAbs": job.absolute_gap}
+    if isinstance(solver, pulp.COIN_CMD):
+        solver.options = [" ".join([*cbc.NO_RESTART, *cbc.NO_FLOW_COVERS]).removeprefix("-")]
     # The folder's full name may have spaces, which PuLP does not quote.
     solver.tmpDir = "."
     verdict = solve_with(problem, solver)

@@ -21,11 +21,18 @@ from imres_model.solvers.pulp_versions import cbc_path
 
 # The verdict is read from the log, since CBC 2.10 can crash while writing that of an infeasible problem.
 LINEAR_SOLUTION = re.compile(r"^Optimal objective", re.MULTILINE)
-INTEGER_SOLUTION = re.compile(r"^Result - (Optimal|Stopped).*\s+Objective value:", re.MULTILINE)
+# A search that stopped with no solution may still print a value, of 10⁵⁰.
+INTEGER_SOLUTION = re.compile(
+    r"^Result - (Optimal|Stopped).*\s+Objective value:\s+-?\d{1,40}\b", re.MULTILINE
+)
 INFEASIBLE = re.compile(
     r"^(PrimalInfeasible objective|(Problem is|Pre-processing says|Result - .*) infeasible)",
     re.MULTILINE,
 )
+# The flow cover cuts of CBC 2.10 can cut off the optimum, and so prove a false bound. Its default strategy
+# restarts a long search with those cuts back on, so that goes too, less the heuristics that it brings.
+NO_FLOW_COVERS = ["-flowCoverCuts", "off"]
+NO_RESTART = ["-strategy", "0", "-Rins", "on", "-DivingCoefficient", "on"]
 
 
 def _linear_arguments(job: Job, folder: Path) -> list[str]:
@@ -41,6 +48,8 @@ def _linear_arguments(job: Job, folder: Path) -> list[str]:
 def _integer_arguments(job: Job, folder: Path, leash: Leash) -> list[str]:
     seconds = leash.soft_limit_s(integer=True)
     arguments = [
+        *([] if job.node_limit == 0 else NO_RESTART),
+        *NO_FLOW_COVERS,
         "-timeMode",
         "elapsed",
         "-seconds",

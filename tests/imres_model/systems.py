@@ -2,11 +2,13 @@
 
 import numpy as np
 import pandas as pd
+import pulp
 
 from imres_model import Sample, SolverSettings, System, solve
 
 WEIGHT = 8760 / 168
 EXACT = SolverSettings(gap=0, time_limit_s=120)
+THROUGH_PULP = "PULP_CBC_CMD" if hasattr(pulp, "PULP_CBC_CMD") else "COIN_CMD"
 
 
 def unit(**changes):

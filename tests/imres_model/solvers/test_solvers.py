@@ -4,13 +4,13 @@ import time
 from dataclasses import replace
 
 import numpy as np
-import pulp
 import pytest
 
-from imres_model.solvers import choice
+from imres_model.solvers import cbc, choice
 from imres_model.solvers.certificate import is_optimal
 from imres_model.solvers.processes import Leash
 from imres_model.solvers.program import AT_LEAST, AT_MOST, Job, Program, Rows
+from tests.imres_model.systems import THROUGH_PULP
 
 # Minimise 3x + 5y with 2x + 3y ≥ 7 and x ≤ 2.5.
 COLUMNS = np.arange(2)
@@ -21,7 +21,6 @@ COVER = Program(
     np.ones(2, dtype=bool),
     (Rows.dense(COLUMNS, np.array([2.0, 3.0]), AT_LEAST, 7),),
 )
-THROUGH_PULP = "PULP_CBC_CMD" if hasattr(pulp, "PULP_CBC_CMD") else "COIN_CMD"
 
 
 @pytest.fixture(params=["cbc", "highs", THROUGH_PULP])
@@ -73,3 +72,10 @@ def test_a_wrong_optimum_has_no_certificate(fault):
     right = choice.solve("cbc", Job(COVER.relaxed()), Leash("test", time.time() + 120))
     assert is_optimal(COVER, right)
     assert not is_optimal(COVER, replace(right, **fault))
+
+
+def test_the_placeholder_cost_of_a_stopped_search_is_no_solution(monkeypatch):
+    log = f"read with 0 errors\nResult - Stopped on node limit\n\nObjective value:  {1e50:.8f}\nLower bound:  10.75\n"
+    monkeypatch.setattr(cbc, "run_process", lambda *_: (0, log))
+    solution = cbc.solve(Job(COVER, node_limit=1), Leash("test", time.time() + 120))
+    assert (solution.outcome, solution.bound) == ("unknown", pytest.approx(10.74))
