@@ -87,9 +87,19 @@ class Pairing:
         self.notebook.info(
             "alignment", f"Paired with {self.reference_name} hour by hour from the start of each."
         )
-        return (
-            np.arange(len(self.target)) + self.reference.empty_hours_before - self.reading.empty_hours_before
-        )
+        skipped = self.reference.empty_hours_before - self.reading.empty_hours_before
+        if (
+            self.own.tz
+            and self.target.tz
+            and (apart := (self.own[0].hour + skipped - self.target[0].hour) % 24)
+        ):
+            self.notebook.warn(
+                "alignment",
+                f"{self.name} and {self.reference_name} start at different times of day in UTC, so the pairs "
+                f"are {counted(min(apart, 24 - apart), 'hour')} apart. "
+                "`align: calendar` keeps the time of day.",
+            )
+        return np.arange(len(self.target)) + skipped
 
     def _by_calendar(self) -> Integers:
         own, target = self.own, self.target

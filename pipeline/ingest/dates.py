@@ -9,6 +9,7 @@ from pipeline.ingest.stamps import Stamps
 from pipeline.ingest.table import Rows
 
 FIRST_YEAR, LAST_YEAR = 1800, 2200
+_JUMPS_MENDED_FOR_EACH_LEFT = 4
 
 
 def day_numbers(year: Integers, month: Integers, day: Integers) -> tuple[Integers, Flags]:
@@ -41,9 +42,7 @@ def settle_days(
         bad = int(np.argmin(real))
         how = f" with the {order.replace('_', ' ')}, like the rest of the column" if either[bad] else ""
         raise InputError(f"{rows.place(bad)}: {quoted(cells[bad])} is not a date{how}.")
-    if order == "day_first":
-        month, day = np.where(either, day, month), np.where(either, month, day)
-    return _undo_spreadsheet_swap(days, day_numbers(year, day, month), rows, notebook)
+    return _undo_spreadsheet_swap(days, stamps, rows, notebook)
 
 
 def _likelier_order(
@@ -69,16 +68,34 @@ def _is_consecutive(days: Integers) -> bool:
     return bool(np.ptp(days) + 1 == len(np.unique(days)))
 
 
-def _undo_spreadsheet_swap(
-    days: Integers, other: tuple[Integers, Flags], rows: Rows, notebook: Notebook
-) -> Integers:
+def _undo_spreadsheet_swap(days: Integers, stamps: Stamps, rows: Rows, notebook: Notebook) -> Integers:
     """A spreadsheet set to another country swaps day and month where it can, and leaves the 13th onwards."""
-    swapped = np.where(other[1], other[0], days)
-    if (np.diff(days) >= 0).all() or not np.isin(np.diff(swapped), (0, 1)).all():
+    steps = np.diff(days)
+    if (steps >= 0).all() or (steps <= 0).all():
+        return days
+    # It also turns 24:00 into 00:00 of the day after the swapped one.
+    is_midnight = stamps.minute_of_day == 0
+    swapped = min(_swapped(days), _swapped(days - is_midnight) + is_midnight, key=_jumps)
+    # A stamp that still has its mark or its 24:00 was left as text.
+    swapped = np.where((stamps.zone_mark != "") | stamps.says_ending, days, swapped)
+    # A few jumps remain where days were cut out or months joined, and the newest row may come first.
+    if _JUMPS_MENDED_FOR_EACH_LEFT * _jumps(swapped) >= _jumps(days):
         return days
     notebook.warn(
         "date_order",
         f"{rows.place(int(np.argmax(swapped != days)))}: day and month are swapped on days 1 to 12, as a "
-        "spreadsheet set to another country does. Swapped back, they put every row in order.",
+        "spreadsheet set to another country does. Swapped back, the days follow one another.",
     )
     return swapped
+
+
+def _swapped(days: Integers) -> Integers:
+    months = days.astype("datetime64[D]").astype("datetime64[M]")
+    day = days - months.astype("datetime64[D]").astype(np.int64) + 1
+    years, month = np.divmod(months.astype(np.int64), 12)
+    other, real = day_numbers(1970 + years, day, month + 1)
+    return np.where(real, other, days)
+
+
+def _jumps(days: Integers) -> int:
+    return int((np.abs(np.diff(days)) > 1).sum())

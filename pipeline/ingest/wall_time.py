@@ -60,7 +60,22 @@ class WallTimeReader:
             return self._counter(columns.counter)
         else:
             return self._row_order()
-        return dates if columns.hour is None else self._with_hours(dates, columns.hour)
+        wall = dates if columns.hour is None else self._with_hours(dates, columns.hour)
+        return self._with_closing_midnights(wall)
+
+    def _with_closing_midnights(self, wall: WallTime) -> WallTime:
+        """A 00:00 that follows the last hour of its own date is 24:00, as a spreadsheet shows it."""
+        is_midnight = wall.minutes % MINUTES_PER_DAY == 0
+        if wall.period_minutes or is_midnight[0] or not is_midnight.any():
+            return wall
+        moved = wall.minutes + is_midnight * MINUTES_PER_DAY
+        steps = np.diff(moved)
+        before = steps[is_midnight[1:]]
+        # Sorted as text, 12 AM follows 11 PM too, but then many other rows are out of order.
+        if ((before >= 0) & (before <= 60)).mean() < 0.9 or (steps < -60).mean() > 0.01:
+            return wall
+        self.notebook.info("clock", "00:00 comes last in each day, and is read as 24:00.")
+        return replace(wall, minutes=moved, ending=wall.ending is not False)
 
     def _require(self, sound: Flags, column: int, expected: str) -> None:
         if not sound.all():

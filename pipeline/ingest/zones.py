@@ -51,16 +51,26 @@ REGIONS = {
     **{"GMT/BST": "Europe/London", "EST/EDT": "America/New_York", "CST/CDT": "America/Chicago"},
     **{"MST/MDT": "America/Denver", "PST/PDT": "America/Los_Angeles"},
 }
-_SPELLED_OUT = r"\b[A-Z][a-z]+/[A-Z][\w/+-]+|(?:UTC|GMT) ?[+-]\d\d?(?::?\d\d)?"
+_PLACE = r"\b[A-Z][a-z]+/[A-Z][\w/+-]+"
+_OFFSET = re.compile(
+    r"(?:UTC|GMT)[ _]*(?:(?P<east>\+|plus)|[-−–]|minus)[ _]*(?P<hours>\d\d?)"
+    r"(?:(?P<fraction>\.(?:5|75)(?!\d))|[:.]?(?P<minutes>[0-5]\d))?(?!\d)",
+    re.IGNORECASE,
+)
 
 
 def zone_named_in(text: str) -> dt.tzinfo | None:
     """The zone in a header such as "Time (CET/CEST)", "datetime_beginning_ept" or "time [UTC+1]"."""
-    for name in re.findall(_SPELLED_OUT, text):
+    for name in re.findall(_PLACE, text):
         try:
             return time_zone(name)
         except ValueError:
             continue
+    if (found := _OFFSET.search(text)) and int(found["hours"]) <= 14:
+        offset = dt.timedelta(
+            hours=float(found["hours"] + (found["fraction"] or "")), minutes=int(found["minutes"] or 0)
+        )
+        return dt.timezone(offset if found["east"] else -offset)
     marks = words(text).upper().split()
     for mark in [*map("/".join, pairwise(marks)), *marks]:
         if mark in REGIONS:
@@ -72,8 +82,8 @@ def zone_named_in(text: str) -> dt.tzinfo | None:
 
 def zone_in_preamble(preamble: str, column_name: str) -> dt.tzinfo | None:
     lead = rf"\b{re.escape(column_name)} in|time ?zone\W+(?:is)?|\btime(?:s|stamps) (?:are )?in"
-    for phrase in re.findall(rf"(?:{lead}) *([\w/+:-]+)", preamble, re.IGNORECASE):
-        if zone := zone_named_in(phrase):
+    for phrase in re.finditer(rf"(?:{lead}) *({_OFFSET.pattern}|[\w/+:-]+)", preamble, re.IGNORECASE):
+        if zone := zone_named_in(phrase[1]):
             return zone
     return None
 

@@ -189,3 +189,62 @@ def test_days_are_picked_on_the_files_own_clock(tmp_path):
     ).reading.hourly
     assert (hourly.index[0], hourly.tolist()) == (pd.Timestamp("2021-01-02 06:00Z"), list(range(124, 148)))
     assert "no row lies between" in refusal(path, first_day="2022-01-01")
+
+
+@pytest.mark.parametrize(
+    "rearranged",
+    [lambda rows: rows[::-1], lambda rows: rows[:4800] + rows[4824:], lambda rows: rows[4344:] + rows[:4344]],
+    ids=["newest first", "a day cut out", "halves joined the wrong way round"],
+)
+def test_swapped_days_are_put_back_in_a_year_that_is_not_one_run(tmp_path, rearranged):
+    rows = [
+        f"{stamp:%Y-%d-%m %H:%M},{n}" if stamp.day <= 12 else f"{stamp:%m/%d/%Y %H:%M},{n}"
+        for n, stamp in enumerate(moments("2021-01-01", 8760))
+    ]
+    assert values(write(tmp_path, ["time,load", *rearranged(rows)]))[:4800] == list(range(4800))
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M", "%Y-%m-%d %I:%M %p"])
+def test_rows_sorted_as_text_keep_their_times(tmp_path, form):
+    rows = sorted(f"{stamp:{form}},{n}" for n, stamp in enumerate(moments("2021-01-01", 8760)))
+    assert values(write(tmp_path, ["time,load", *rows])) == list(range(8760))
+
+
+@pytest.mark.parametrize(
+    ("header", "between"), [("Date,Hour Ending", ","), ("Date,Time", ","), ("Time", " ")]
+)
+def test_a_midnight_that_comes_last_in_its_day_ends_it(tmp_path, header, between):
+    stamps = [f"2021-01-{13 + n // 24}{between}{(n + 1) % 24:02}:00" for n in range(48)]
+    path = stamped(tmp_path, stamps, f"{header},load")
+    assert (first(path), values(path)) == ("2021-01-13T00:00:00", list(range(100, 148)))
+
+
+@pytest.mark.parametrize(
+    ("written", "hours_ahead"),
+    [("UTC - 5", -5), ("UTC−5", -5), ("GMT + 8", 8), ("utc+1", 1), ("utc_plus_1", 1), ("UTC+5.5", 5.5)],
+)
+@pytest.mark.parametrize("header", ["time ({}),load", "Time zone: {}\ntime,load"])
+def test_an_offset_is_never_taken_for_plain_utc(tmp_path, header, written, hours_ahead):
+    stamps = [stamp + dt.timedelta(hours=hours_ahead) for stamp in moments("2021-01-13 12:00", 3)]
+    path = stamped(tmp_path, [f"{stamp:%Y-%m-%d %H:%M}" for stamp in stamps], header.format(written))
+    assert first(path) == "2021-01-13T12:00:00Z"
+
+
+def test_swapped_days_are_put_back_where_24_00_became_the_next_day(tmp_path):
+    rows = []
+    for n, begin in enumerate(moments("2021-01-01", 8760)):
+        if begin.day <= 12:
+            end = begin.replace(month=begin.day, day=begin.month) + dt.timedelta(hours=1)
+            rows.append(f"{end:%Y-%m-%d %H:%M},{n}")
+        else:
+            rows.append(f"{begin:%m/%d/%Y} {begin.hour + 1:02}:00,{n}")
+    assert values(write(tmp_path, ["Hour Ending,load", *rows])) == list(range(8760))
+
+
+def test_stamps_that_a_spreadsheet_left_as_text_are_not_swapped(tmp_path):
+    rows = []
+    for n, begin in enumerate(moments("2021-01-01 06:00", 8760, zone="America/Chicago")):
+        is_date_cell = begin.day <= 12 and begin.hour < 23 and not begin.fold
+        date = f"{begin:%Y-%d-%m}" if is_date_cell else f"{begin:%m/%d/%Y}"
+        rows.append(f"{date} {begin.hour + 1:02}:00{' DST' * begin.fold},{n}")
+    assert values(write(tmp_path, ["Hour Ending,ERCOT", *rows])) == list(range(8760))

@@ -203,3 +203,11 @@ def test_each_check_catches_its_own_fault(failing, spoil):
     assert [(check.name, check.blocking) for check in checks if not check.passed] == [
         (failing, failing != "full_year")
     ]
+
+
+@pytest.mark.parametrize(("first", "expected"), [("2021-01-01 06:00", 1), ("2021-01-01 00:00", 0)])
+def test_pairing_by_position_warns_if_it_shifts_the_time_of_day(tmp_path, first, expected):
+    demand = write(tmp_path, tidy_lines(ramp_mw(48), first=first, suffix="Z"))
+    wind = write(tmp_path, tidy_lines(ramp_cf(48), "wind_cf", "2019-01-01", "Z"), "wind.csv")
+    notes = run(demand=demand, wind={"file": wind, "align": "position"}).notes
+    assert sum(note.severity == "warning" and "6 hours apart" in note.message for note in notes) == expected
