@@ -78,7 +78,7 @@ def choose_columns(
         if missing:
             raise no_such_column(table, missing[0], "column") from None
         raise
-    _check_file_name(table, publisher, values, notebook)
+    _check_for_forecasts(table, publisher, values, notebook)
     return Choice(
         values,
         _capacities(table, publisher, source, role, values),
@@ -96,7 +96,8 @@ def _by_role(table: Table, publisher: Publisher, role: Role, clock: Collection[i
                 if usual.summed
                 else _narrow(table, role, [table.names[column] for column in found])
             )
-    free = [column for column in range(len(table.names)) if column not in clock]
+    taken = [*clock, *(table.matching(publisher.not_series) if publisher.not_series else ())]
+    free = [column for column in range(len(table.names)) if column not in taken]
     figures = [table.names[column] for column in free if table.kinds[column] in ("number", "empty")]
     # A column of words is looked at last, so that its first bad cell can be pointed out.
     for names in (figures, [table.names[column] for column in free]):
@@ -174,17 +175,18 @@ def _check_named(
             )
 
 
-def _check_file_name(table: Table, publisher: Publisher, values: tuple[int, ...], notebook: Notebook) -> None:
-    """Some publishers give forecasts the same headers as actual figures, and only the file's name differs."""
+def _check_for_forecasts(
+    table: Table, publisher: Publisher, values: tuple[int, ...], notebook: Notebook
+) -> None:
+    """Some publishers give forecasts the headers of actual figures, and only the name or title differs."""
     file_name = re.split(r"[/\\]", table.location)[-1]
     column = table.names[values[0]]
-    if not re.search("forecast|prognos", file_name, re.IGNORECASE) or vocabulary.is_actual(
-        f"{file_name} {column}"
-    ):
+    about = f"{file_name} {table.preamble}"
+    if not re.search("forecast|prognos", about, re.IGNORECASE) or vocabulary.is_actual(f"{about} {column}"):
         return
     if any(vocabulary.is_forecast(name) for name in table.names):
         return
-    doubt = f"{table.location}: the name suggests forecasts, not actual figures."
+    doubt = f"{table.location}: the name or title suggests forecasts, not actual figures."
     if publisher.forecasts_look_alike:
         raise InputError(f"{doubt} To use it all the same, add `column: {quoted(column)}`.")
     notebook.warn("forecast", doubt)

@@ -42,6 +42,8 @@ class Publisher:
     disjoint_areas: str | None = None
     # Rows to keep, as a column and its label, where forecasts stand among the actual figures.
     actual_rows: tuple[str, str] | None = None
+    # Columns that sound like a series and are not, such as the consumption of power plants.
+    not_series: str | None = None
     # Patterns in the text above the header.
     capacity_kw: str | None = None
     longitude: str | None = None
@@ -62,6 +64,7 @@ PUBLISHERS = (
     Publisher(
         "ENTSO-E",
         signature=("(mtu|time).*", "(actualtotalload|dayaheadtotalload|productiontype|.*actualaggregated).*"),
+        not_series=".*actualconsumption.*",
         timezone=_CENTRAL_EUROPE,
         date_order="day_first",
     ),
@@ -69,6 +72,7 @@ PUBLISHERS = (
         "ENTSO-E",
         signature=("datetime(utc)?", "resolutioncode", "totalload.*|actualgenerationoutput.*"),
         series={role: (Columns("actualgenerationoutput.*"),) for role in ("wind", "solar")},
+        not_series="actualconsumption.*",
         unit="MW",
         timezone="UTC",
     ),
@@ -93,7 +97,7 @@ PUBLISHERS = (
     ),
     Publisher(
         "ERCOT",
-        signature=("ercotload(mw)?", "total(wind|solar)installedmw"),
+        signature=("ercot.*|timedatestamp", "total(wind|solar)installedmw"),
         series={
             "demand": (Columns("ercotload(mw)?"),),
             "wind": (Columns("totalwindoutputmw|ercotwindgen", capacity="totalwindinstalledmw"),),

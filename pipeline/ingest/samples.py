@@ -16,8 +16,8 @@ from pipeline.ingest.notes import NoSeriesError, Notebook, counted, listed, quot
 from pipeline.ingest.numbers import BadCellError, Hints, evident_mark, is_number, parse_numbers
 from pipeline.ingest.publishers import GENERAL, Publisher, recognise
 from pipeline.ingest.source import Role, SeriesSource
-from pipeline.ingest.table import Rows, Table, kind_of
-from pipeline.ingest.time_columns import TimeColumns, find_time_columns
+from pipeline.ingest.table import Rows, Table, kind_of, squashed
+from pipeline.ingest.time_columns import TimeColumns, check_one_table, find_time_columns
 from pipeline.ingest.units import Scale, capacity_in_title_mw, find_scale, unit_in_name
 from pipeline.ingest.zones import NO_SUCH_TIME
 
@@ -55,6 +55,8 @@ def read_samples(table: Table, source: SeriesSource, role: Role, notebook: Noteb
         notebook.info("encoding", f"The text is not Unicode, and is read as {encoding}.")
     times = find_time_columns(table, publisher, source)
     choice = choose_columns(table, publisher, source, role, times.all, notebook)
+    if not source.time_column:
+        check_one_table(table, times, choice.values)
     return _Reader(table, publisher, times, choice, source, role, notebook).samples()
 
 
@@ -119,6 +121,8 @@ class _Reader:
         for at in doubtful.tolist() if self.times.all else ():
             has_figure = any(is_number(cells[at]) for cells in values)
             keep[at] = has_figure or kind_of(key[at]) in ("stamp", "number")
+        for at in np.flatnonzero(~keep[:-1] & keep[1:]).tolist():
+            self._check_same_header(rows, at)
         for at in reversed(range(len(rows))):
             is_remark = kind_of(key[at]) == "text" and not re.match(r"\d+[-/.:]\d|\d+\S*$", key[at])
             is_alone = sum(cells[at] != "" for cells in rows.cells.values()) == 1
@@ -143,6 +147,20 @@ class _Reader:
                 f"starting with {quoted(text)}.",
             )
         return rows.only(keep)
+
+    def _check_same_header(self, rows: Rows, at: int) -> None:
+        """Files pasted one below another may differ in the order of their columns, or in their unit."""
+        names = self.table.names
+        key = squashed(as_text(rows.cells[self.times.all[0]][at]))
+        for column in (*self.choice.values, *self.choice.capacities):
+            cell = as_text(rows.cells[column][at])
+            if kind_of(cell) != "text" or squashed(cell) in squashed(names[column]):
+                continue
+            if cell in names or key in map(squashed, names) or vocabulary.roles_named(cell):
+                raise InputError(
+                    f"{rows.place(at)}: a second header has {quoted(cell)} where the first has "
+                    f"{quoted(names[column])}. Save each table as a file, and list them under `file:`."
+                )
 
     def _numbers(self, rows: Rows, column: int) -> tuple[Floats, str | None]:
         table = self.table

@@ -14,6 +14,7 @@ from pipeline.errors import InputError
 from pipeline.ingest import limits
 from pipeline.ingest.grid import HEAD_ROWS, Grid, is_comment
 from pipeline.ingest.notes import NoSeriesError
+from pipeline.ingest.stamps import is_stamp
 
 # The comma comes last because it also stands inside numbers, where the others never do.
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
@@ -33,6 +34,7 @@ _FOREIGN_FORMATS = {
     "a Git LFS pointer": rb"version https://git-lfs",
 }
 _SNIFF_BYTES = 1 << 16
+_ONE_QUOTED_CELL = re.compile(r'"((?:[^"]++|"")*+)"\n?')
 
 
 def foreign_format(content: bytes) -> str | None:
@@ -52,7 +54,9 @@ def text_grid(content: bytes, location: str, encoding: str | None) -> Grid:
     known = known or _unicode_encoding(content, location)
     chosen = known or _legacy_encoding(content)
     sample = [line for line in islice(_Text(content, location, chosen).lines(), HEAD_ROWS) if line.strip()]
-    text = _Text(content, location, chosen, _delimiter(sample))
+    is_wrapped = _is_wrapped(sample)
+    sample = list(map(_unwrapped, sample)) if is_wrapped else sample
+    text = _Text(content, location, chosen, _delimiter(sample), is_wrapped)
     layout = DELIMITERS.get(text.delimiter, "one column")
     return Grid(
         location,
@@ -105,6 +109,24 @@ def _legacy_encoding(content: bytes) -> str:
     return best.encoding if best else "latin-1"
 
 
+def _unwrapped(line: str) -> str:
+    found = _ONE_QUOTED_CELL.fullmatch(line)
+    return found[1].replace('""', '"') + "\n" if found else line
+
+
+def _is_wrapped(sample: list[str]) -> bool:
+    """A spreadsheet that expects another delimiter takes each line for one cell, and saves it in quotes."""
+    wrapped = [line for line in sample if _ONE_QUOTED_CELL.fullmatch(line)]
+    # Where only the header has quoted cells, only the header needs quotes around it.
+    if any(re.search(r'[,;\t]""[^"]', line) for line in wrapped):
+        return True
+    if len(wrapped) <= len(sample) / 2:
+        return False
+    # Without a date among them, the cells could be the halves of one number, such as "1,234".
+    cells = re.split("[,;\t]", wrapped[len(wrapped) // 2])
+    return len(cells) > 1 and any(is_stamp(cell.strip('" \n')) for cell in cells)
+
+
 def _delimiter(sample: list[str]) -> str:
     """The first delimiter that cuts most lines of figures into the same number of cells.
 
@@ -143,6 +165,7 @@ class _Text:
     location: str
     encoding: str
     delimiter: str = _NO_DELIMITER
+    is_wrapped: bool = False
 
     def lines(self) -> Iterator[str]:
         try:
@@ -158,7 +181,8 @@ class _Text:
             ) from None
 
     def records(self) -> Iterator[tuple[int, list[str]]]:
-        reader = csv.reader(self.lines(), delimiter=self.delimiter, skipinitialspace=True)
+        lines = map(_unwrapped, self.lines()) if self.is_wrapped else self.lines()
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
         swallowed_row = re.compile(rf"\n[^\n]*\d{re.escape(self.delimiter)} *-?\d|(\n[\d.]+){{2}}")
         number = 1
         try:

@@ -1,11 +1,13 @@
 """Find the columns that say when each row is."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
 from pipeline.errors import InputError
+from pipeline.ingest import vocabulary
 from pipeline.ingest.columns import column_named
 from pipeline.ingest.grid import as_text
 from pipeline.ingest.notes import NoSeriesError, listed
@@ -72,6 +74,25 @@ def find_time_columns(table: Table, publisher: Publisher, source: SeriesSource) 
     is_utc = any("utc" in words(table.names[column]) for column in found.all)
     zone = None if is_utc else _first(table, "timezone|tz")
     return replace(found, zone=zone, repeat_flag=_first(table, "dst(flag)?|isdst|repeatedhour(flag)?"))
+
+
+def check_one_table(table: Table, times: TimeColumns, values: Sequence[int]) -> None:
+    """Tables pasted side by side each have their own times, which need not agree."""
+    for value in values:
+        timed = [c for c in range(value) if table.kinds[c] == "stamp" and _has_times(table, c)]
+        if times.stamp is None or not timed or re.search(_ABOUT_THE_FILE, words(table.names[timed[-1]])):
+            continue
+        left, right = sorted((timed[-1], times.stamp))
+        if (
+            any(map(vocabulary.roles_named, table.names[left + 1 : right]))
+            and "number" in table.kinds[right:]
+            and table.samples[left] != table.samples[right]
+        ):
+            raise InputError(
+                f"{table.location}: holds tables side by side, and their times differ. Add `time_column:` "
+                f"with the one for {listed([table.names[value]])}: "
+                f"{listed([table.names[left], table.names[right]])}."
+            )
 
 
 def _first(table: Table, pattern: str) -> int | None:

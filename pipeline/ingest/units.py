@@ -21,10 +21,18 @@ _SPELLINGS = {
     "kW": r"kw|kilowatts?",
     "MW": r"mw(e|ac|med)?|megawatts?",
     "GW": r"gw|gigawatts?",
-    "Wh": r"wh",
+    "Wh": r"wh|watt ?hours?",
+    "W": r"watts?",
     "percent": r"percent(age)?|pct",
     "fraction": r"cf|(capacity|load) ?factor|profile|p ?u|per unit|fraction|availability|normali[sz]ed",
 }
+
+# A multiple or a daily rate, which would pass for the plain unit within it.
+_UNKNOWN_UNIT = re.compile(
+    r"(?:(?:\bx|×) ?10[0,]*|(?<![\d,.])000s?|thousands?(?: of)?|[万千]) ?[kMG]?Wh?\b"
+    r"|\bTWh?\b|Wh ?(?:/|per) ?(?:d|day|a|yr?|year)\b",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -86,6 +94,11 @@ def find_scale(
         if stated and stated != source.unit:
             notebook.warn("unit", f"{quoted(name)} says {stated}, but is read as {source.unit} as told.")
         return Scale(source.unit)
+    if unknown := _UNKNOWN_UNIT.search(name):
+        raise InputError(
+            f"{table.location}: {quoted(name)} is in {quoted(unknown[0])}, which is not a known unit. "
+            "Add `unit:` with one that equals it, such as MW for thousands of kW, or convert the column."
+        )
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if stated == "percent" and not stated_in_rows and len(sizes) and sizes.max() <= 1:
         notebook.warn(

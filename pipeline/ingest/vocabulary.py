@@ -12,17 +12,23 @@ _ROLE_WORDS: dict[Role, str] = {
     "solar": r"sola(r|ire)|pv(\b|\d|gr)|\bpv|[pf]h?otovolt|\bsun\b",
     "inflow": r"inflow|zufluss|apport",
 }
-_FORECAST = r"forecast|ahead|intraday|predict|prognos|\bpr(?!o).{0,2}vis|scheduled|projected"
-_FORECAST_CODES = r"\b(fcs?t|fc|df|da)\b"
+_FORECAST = (
+    r"f(ore?)?cast|ahead|intraday|predict|progno[sz]|\bpr(?!o).{0,2}vis|scheduled|projected"
+    r"|\b(expected|planned)\b|programad|voorspel|vorhersage"
+)
+_FORECAST_CODES = r"\b(fcs?t|fc|df|da|pred|[ms]tlf)\b"
 _OTHER_QUANTITY = (
     r"pri(ce|x)|preis|cost|\b(eur|usd|gbp|rrp|lmp)\b|\btemp(\b|erat)|speed|\bm s\b|direction|irradia"
     r"|radiation|co2|curtail|change|error|percent(age)? of (load|total)|share|residual"
-    r"|\bnet ?load|pump|storage|batter"
+    r"|\bnet ?(load|demand)|pump|storage|batter|\bshed|unserved|response|\b(ghi|dni|dhi|w m2)\b"
     r"|segment|\bid\b|reserve|download|\bgas\b|fossil|coal\b|lignite|nuclear|biomass|geothermal|waste"
 )
 _TYPE_COLUMN = r"(production|psr|fuel|generation)?type(name)?|fuel|technology|variable|carrier|series|metric"
 _CAPACITY = r"capacit(?!y ?factor)|install|nameplate"
-_TOTAL = r"\b(total|rto|national|gesamt|sum|all|system)\b"
+_TOTAL = r"\b(total|rto|gesamt|sum)\b"
+# These also occur in the names of single utilities, so they count only beside words that name no place.
+_WHOLE = {"national", "all", "system"}
+_NO_PLACE = r"[kmg]wh?|cf|wide|actual|generation|output|(area|zone|region|type|source)s?"
 
 
 def _says(pattern: str, name: str) -> bool:
@@ -47,7 +53,9 @@ def is_capacity(name: str) -> bool:
 
 
 def is_total(name: str) -> bool:
-    return _says(_TOTAL, name)
+    said = set(words(name).split())
+    places = [word for word in said - _WHOLE if not (re.fullmatch(_NO_PLACE, word) or roles_named(word))]
+    return _says(_TOTAL, name) or (bool(said & _WHOLE) and not places)
 
 
 def roles_named(name: str) -> set[Role]:

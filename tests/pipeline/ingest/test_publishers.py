@@ -366,3 +366,16 @@ def test_opsd_with_two_countries_is_a_choice(tmp_path):
         "2021-01-01T00:00Z,1,2",
     ]
     assert "2 columns could be wind" in refusal(write(tmp_path, [*lines, "2021-01-01T01:00Z,1,2"]), "wind")
+
+
+def test_what_entsoe_plants_consume_is_not_demand(tmp_path):
+    header = "MTU,Solar  - Actual Aggregated [MW],Other  - Actual Consumption [MW]"
+    path = write(tmp_path, [header, "13.01.2021 00:00,5,1", "13.01.2021 01:00,5,1"])
+    assert "no column is plainly demand" in refusal(path)
+
+
+def test_ercot_wind_output_without_its_load_column(tmp_path):
+    header = 'time-date stamp,"Total Wind Output, MW","Total Wind Installed, MW"'
+    path = write(tmp_path, [header, "01/13/2021 00:00,50,200", "01/13/2021 01:00,100,200"])
+    assert values(path, "wind") == [0.25, 0.5]
+    assert look(path, "wind").figures()["first"] == "2021-01-13T06:00:00Z"

@@ -221,3 +221,64 @@ def test_a_weekday_is_not_a_kind_of_plant(tmp_path):
 
 def test_text_from_a_file_cannot_steer_the_terminal(tmp_path):
     assert "\x1b" not in refusal(write(tmp_path, timed("\x1b[2Ja,b", "1,2", "1,2")))
+
+
+@pytest.mark.parametrize("second", ["time,forecast,load MW", "time,load kW,forecast", "Date,Demand GW,other"])
+def test_a_second_header_must_agree_with_the_first(tmp_path, second):
+    def joined(header):
+        return write(tmp_path, [*timed("load MW,forecast", "1,9", "2,9"), header, f"{TIMES[2]},3,9"])
+
+    assert "row 4: a second header" in refusal(joined(second))
+    assert values(joined("Time stamp,LOAD (MW),prognosis")) == [1, 2, 3]
+    assert values(joined("Note,meter replaced")) == [1, 2, 3]
+
+
+def test_tables_side_by_side_keep_their_own_times(tmp_path):
+    rows = [f"{n},,2021-01-13 0{n + 6}:00,0.{n}" for n in range(3)]
+    path = write(tmp_path, timed("load,,time,wind", *rows))
+    assert look(path).figures()["first"] == "2021-01-13T00:00:00"
+    assert "side by side" in refusal(path, "wind")
+    assert look(path, "wind", time_column="time #2").figures()["first"] == "2021-01-13T06:00:00"
+    agreeing = write(tmp_path, timed("load,time,wind", *(f"1,{time},0.5" for time in TIMES)))
+    assert values(agreeing, "wind") == [0.5] * 3
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Load Forcast", "load_fcast", "load_pred", "Expected load", "Load MTLF", "Load shed", "Net demand"],
+)
+def test_a_column_that_only_sounds_like_demand_is_passed_over(tmp_path, name):
+    assert values(write(tmp_path, timed(f"{name},Actual", "9,1", "9,2", "9,3"))) == [1, 2, 3]
+
+
+def test_a_title_that_speaks_of_forecasts_draws_a_warning(tmp_path):
+    lines = timed("MW", "100", "101", "102")
+    assert warnings(look(write(tmp_path, ["Load forecast", *lines]))) == ["forecast"]
+    assert warnings(look(write(tmp_path, ["Forecast and actual load", *lines]))) == []
+
+
+def test_a_utility_is_not_taken_for_the_total(tmp_path):
+    path = write(tmp_path, long_table("utility,load", "National Power,1", "Coastal,20"))
+    assert "Choose one" in refusal(path)
+    assert values(path, where={"utility": ["National Power", "Coastal"]}) == [21] * 3
+    assert values(write(tmp_path, long_table("utility,load", "All areas,21", "Coastal,20"))) == [21] * 3
+
+
+@pytest.mark.parametrize("unit", ["'000 kW", "x1000 kW", "thousand kW", "千kW", "TWh", "GWh/d"])
+def test_a_multiple_of_a_unit_is_not_taken_for_the_unit(tmp_path, unit):
+    path = write(tmp_path, timed(f"load ({unit})", "1", "2", "3"))
+    assert "not a known unit" in refusal(path)
+    assert values(path, unit="MW") == [1, 2, 3]
+
+
+def test_watts_spelled_out(tmp_path):
+    assert values(write(tmp_path, timed("load (watts)", "1e6", "2e6", "4e6"))) == [1, 2, 4]
+
+
+def test_lines_that_a_spreadsheet_saved_as_one_cell_each(tmp_path):
+    lines = timed('"area","load"', '"A","1,001.5"', '"A","1,002.5"', '"A","1,003.5"')
+    wrapped = ['"' + line.replace('"', '""') + '"' for line in lines]
+    assert values(write(tmp_path, wrapped)) == [1001.5, 1002.5, 1003.5]
+    only_header = ['"time,""load, kW"""', *timed("", "1000", "2000", "4000")[1:]]
+    assert values(write(tmp_path, only_header)) == [1, 2, 4]
+    assert values(write(tmp_path, ['"load, MW"', '"1,001.5"', '"1,002.5"'])) == [1001.5, 1002.5]
