@@ -4,11 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from imres_model.settings import SolverSettings
 from imres_model.study import Study
-from imres_model.system import DEMAND, HOURS_PER_YEAR, Thermal
+from imres_model.system import DEMAND, HOURS_PER_WEEK, HOURS_PER_YEAR, Thermal
 from imres_model.verification import Verified
 
 MUCH_UNSERVED_SHARE = 0.001
+LEAST_ORDINARY_EFFICIENCY = 0.1
+WIDE_GAP = 0.1
 # Thresholds on money suit dollars and euros. A value of lost load above this suggests a smaller currency.
 ORDINARY_LOST_LOAD_PER_MWH = 50_000
 
@@ -19,7 +22,7 @@ def unit_slips(study: Study) -> Iterator[str]:
     if not isinstance(system.voll_per_mwh, float):
         money = 1
     suspicions = (
-        ("capital_cost_per_kw_year", 3_000 * money, "per MW, or an overnight cost"),
+        ("capital_cost_per_kw_year", 1_000 * money, "per MW, or an overnight cost"),
         ("overnight_cost_per_kw", 50_000 * money, "per MW"),
         ("fixed_om_per_kw_year", 1_000 * money, "per MW"),
         ("start_cost_per_mw", 2_000 * money, "per start of the whole unit"),
@@ -38,9 +41,32 @@ def unit_slips(study: Study) -> Iterator[str]:
             yield f"thermal.{name}: fuel at {spec.fuel_per_mwh:g} per MWh is very low. Is it per kWh?"
         if study.running_cost_per_mwh(spec) > system.lost_load_per_mwh:
             yield f"thermal.{name} costs more to run than voll_per_mwh. Are both per MWh?"
+    for name, store in system.storage.items():
+        if store.efficiency < LEAST_ORDINARY_EFFICIENCY:
+            yield f"storage.{name}.efficiency is {store.efficiency:.2%}, which is very low. 0.85 means 85%."
+        if (store.duration_hours or 0) > HOURS_PER_WEEK and not store.inflow:
+            yield (
+                f"storage.{name}.duration_hours is {store.duration_hours:,.10g}, but a store is cycled"
+                " within a week. Is it in MWh?"
+            )
     yearly_mwh = study.series[DEMAND].mean() * HOURS_PER_YEAR
     if system.carbon.cap_t and system.carbon.cap_t < 1e-4 * yearly_mwh:
         yield f"carbon.cap_t is {system.carbon.cap_t:,.10g} t a year, which is very low. Is it in Mt?"
+
+
+def free_capacity(study: Study) -> Iterator[str]:
+    for place in study.fleets:
+        option = study.options[place]
+        if option.least_new < option.most_new and not option.capital_cost_each + option.fixed_om_each:
+            yield (
+                f"New {option.name} costs nothing to build or keep, so the number of units means little."
+                f" Is thermal.{option.name}.capital_cost_per_kw_year missing?"
+            )
+
+
+def wide_gap(solver: SolverSettings) -> Iterator[str]:
+    if solver.gap >= WIDE_GAP:
+        yield f"solver.gap accepts a plan {solver.gap:.0%} from the best. Is {solver.gap:g} a percentage?"
 
 
 def build_limits(study: Study, verified: Verified) -> Iterator[str]:

@@ -101,7 +101,8 @@ def _least_emissions(joint: JointModel, runner: Runner, cap_t: float, *, whole: 
     least_t = solution.objective * study.scale
     if not solution.solved or least_t - cap_t <= LEAST_SLACK * study.scale:
         return []
-    return [f"the cap is {_tonnes(least_t - cap_t)} below the least possible emissions, {_tonnes(least_t)}"]
+    both = f"{_tonnes(cap_t)} against {_tonnes(least_t)}"
+    return [f"the cap is {_tonnes(least_t - cap_t)} below the least possible emissions ({both})"]
 
 
 def explain(study: Study, runner: Runner, notes: list[str]) -> Exception:

@@ -96,6 +96,8 @@ def plan_of(
     is_proved = gap <= max(solver.gap, GAP_RESOLUTION) * (1 + 1e-9)
     warnings = [
         *advice.unit_slips(study),
+        *advice.free_capacity(study),
+        *advice.wide_gap(solver),
         *advice.lost_load(study, verified),
         *advice.build_limits(study, verified),
     ]

@@ -49,6 +49,7 @@ class YearSettings(Section):
     mode: Literal["skip", "check", "refine"] = "check"
     commitment: Literal["fractional", "whole"] = "fractional"
     cost_margin: NonNegative = 0.01
+    unserved_margin: NonNegative = 1e-5
     gap: Gap = 0.001
     time_limit_s: Positive = 1800
 

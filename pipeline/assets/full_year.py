@@ -33,11 +33,11 @@ def full_year(stages: dg.ResourceParam[Stages]) -> Materialized:
 
 @dg.asset_check(asset=full_year)
 def sample_matches_year(stages: dg.ResourceParam[Stages]) -> dg.AssetCheckResult:
-    """The cost over the whole series is within full_year.cost_margin of what the sample claims."""
+    """Cost and unserved energy over the whole series are within their margins of the sample's claim."""
     settings = stages.scenario.full_year
     if stages.full_year is None or settings.mode == "refine":
         return dg.AssetCheckResult(passed=True, description=f"Does not apply: full_year is {settings.mode}.")
-    warning = year_disagrees(stages.plan.value.plan, stages.full_year.value, settings.cost_margin)
+    warning = year_disagrees(stages.plan.value.plan, stages.full_year.value, settings)
     return verdict(warning, "sample_matches_year")
 
 

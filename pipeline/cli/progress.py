@@ -7,6 +7,7 @@ from typing import Self
 
 from rich import progress as bars
 from rich.console import Console
+from rich.table import Column
 
 from imres_model import Progress
 from pipeline.cli.terminal import complain
@@ -29,9 +30,10 @@ class ProgressDisplay:
         console = Console(stderr=True)
         self._is_live = console.is_terminal and not console.is_dumb_terminal
         self._bars = bars.Progress(
-            bars.TimeElapsedColumn(),
-            bars.BarColumn(bar_width=16),
-            bars.TextColumn("{task.description}", markup=False),
+            bars.TimeElapsedColumn(table_column=Column(no_wrap=True)),
+            bars.BarColumn(bar_width=16, table_column=Column(no_wrap=True)),
+            # A sweep's names are long, so the text wraps and the figures at its end stay in sight.
+            bars.TextColumn("{task.description}", markup=False, table_column=Column(overflow="fold")),
             console=console,
             transient=True,
             redirect_stdout=False,

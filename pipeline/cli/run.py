@@ -139,13 +139,17 @@ def _execute(orders: Sequence[Order], jobs: int | None) -> dict[str, Outcome]:
 
 
 def _remember(home: Home, origins: dict[str, Origin]) -> None:
-    from pipeline.orchestration.catalog import remember
+    from pipeline.orchestration.catalog import remember, remembered
 
+    replaced = {}
     for name, origin in origins.items():
+        if (earlier := remembered(home, name)) and earlier.file.resolve() != origin.file.resolve():
+            replaced[name] = [f"This replaces the results of {earlier.file}, which stay in `history`."]
         try:
             remember(home, name, origin)
         except OSError as error:
             complain(f"Warning: refreshes will not know of {name}: {error}")
+    _tell("Warning", replaced, len(origins))
 
 
 def _summarise(home: Home, outcomes: Sequence[Outcome]) -> None:

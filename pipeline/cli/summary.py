@@ -1,5 +1,8 @@
 """What `imres run` says at the end, read back from the published tables."""
 
+import itertools
+import shutil
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -53,7 +56,7 @@ def _build(capacity: list[Row]) -> list[str]:
 def _amount(value: float | None) -> str:
     if value is None:
         return ""
-    return f"{value:,.0f}" if value >= 100 else f"{round(value, 1) + 0:g}"
+    return f"{value:,.0f}" if value >= 100 else f"{round(value, 3) + 0:.3g}"
 
 
 def _figures(connection: DuckDBPyConnection, outcome: Outcome, summary: Row) -> list[str]:
@@ -90,7 +93,7 @@ def _figures(connection: DuckDBPyConnection, outcome: Outcome, summary: Row) -> 
 
 
 def in_brief(connection: DuckDBPyConnection, outcomes: Sequence[Outcome]) -> list[str]:
-    """A line for each scenario."""
+    """A line for each scenario, or three where one would be wider than the terminal."""
     table = [["Scenario", *_FIGURES, "Gap", "Whole-series cost", "New (MW)"]]
     for outcome in outcomes:
         (summary,) = _of_run(connection, "summary", outcome)
@@ -106,4 +109,13 @@ def in_brief(connection: DuckDBPyConnection, outcomes: Sequence[Outcome]) -> lis
                 ", ".join(f"{row['technology']} {_amount(row['new_mw'])}" for row in built) or "nothing",
             ]
         )
-    return aligned(table, left=(0, len(table[0]) - 1))
+    if not any(row[-2] for row in table[1:]):
+        table = [[*row[:-2], row[-1]] for row in table]
+    lines = aligned(table, left=(0, len(table[0]) - 1))
+    if not sys.stdout.isatty() or max(map(len, lines)) <= shutil.get_terminal_size().columns:
+        return lines
+    heading, *figures = aligned([row[1:-1] for row in table], left=())
+    blocks = (
+        [row[0], f"  {own}", f"  New (MW): {row[-1]}"] for row, own in zip(table[1:], figures, strict=True)
+    )
+    return [f"  {heading}", *itertools.chain(*blocks)]

@@ -5,7 +5,7 @@ import json
 import os
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,6 +48,20 @@ def remember(home: Home, name: str, origin: Origin) -> None:
         Path(partial).unlink(missing_ok=True)
 
 
+def remembered(home: Home, name: str) -> Origin | None:
+    return next((origin for _, origin in _registered([_registration(home, name)])), None)
+
+
+def _registered(paths: Iterable[Path]) -> Iterator[tuple[str, Origin]]:
+    for path in paths:
+        with contextlib.suppress(OSError, ValueError, KeyError):
+            stored = json.loads(path.read_text(encoding="utf-8"))
+            yield (
+                stored["name"],
+                Origin(Path(stored["file"]), tuple(stored["overrides"]), Path(stored["folder"])),
+            )
+
+
 def forget(home: Home, name: str) -> None:
     _registration(home, name).unlink(missing_ok=True)
 
@@ -59,15 +73,13 @@ def _registration(home: Home, name: str) -> Path:
 def known_scenarios(home: Home, folder: Path) -> dict[str, Entry]:
     """By partition key. A file in the watched folder outranks a remembered one of the same name."""
     names: dict[Origin, list[str]] = {}
-    for path in sorted(home.registry.glob("*.json")):
-        with contextlib.suppress(OSError, ValueError, KeyError):
-            stored = json.loads(path.read_text(encoding="utf-8"))
-            origin = Origin(Path(stored["file"]), tuple(stored["overrides"]), Path(stored["folder"]))
+    for name, origin in _registered(sorted(home.registry.glob("*.json"))):
+        with contextlib.suppress(OSError):
             if origin.file.exists():
-                names.setdefault(origin, []).append(stored["name"])
+                names.setdefault(origin, []).append(name)
     known: dict[str, Entry] = {}
-    for origin, remembered in names.items():
-        known |= _entries(origin, remembered)
+    for origin, own_names in names.items():
+        known |= _entries(origin, own_names)
     for file in scenario_files(folder):
         known |= _entries(Origin(file), [file.stem])
     return known

@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from pipeline.reliability import is_overstated
 from pipeline.report.run import TRACE_MW, Row, Run
 from pipeline.report.wording import counted, energy, listed, mass, money, number, percent, power
 
-# The sample misleads on reliability if the series leaves this many times more unserved, and that by a
-# share of demand which matters.
-UNSERVED_RATIO, NOTABLE_UNSERVED_SHARE = 2, 1e-5
 _SWITCHES = {
     "ramps": "ramp limits",
     "min_times": "minimum up and down times",
@@ -138,9 +136,11 @@ def _whole_series(run: Run) -> Finding:
     if abs(cost - claimed) <= run.settings["full_year"]["cost_margin"] * claimed:
         result = "the same" if by in ("", "0% ") else by + direction
         reason = f"{claim} and {unserved}. The {run.whole} costs {result}"
-        missed_mwh = run.year["unserved_mwh"] - UNSERVED_RATIO * run.summary["unserved_mwh"]
-        if missed_mwh > max(NOTABLE_UNSERVED_SHARE * run.year["demand_mwh"], TRACE_MW):
-            reason += f", but leaves {energy(run.year['unserved_mwh'])} unserved."
+        margin_mwh = run.settings["full_year"]["unserved_margin"] * run.year["demand_mwh"]
+        if is_overstated(run.summary["unserved_mwh"], run.year["unserved_mwh"], margin_mwh):
+            reason += (
+                f", but leaves {energy(run.year['unserved_mwh'])} unserved. Refining weighs those hours."
+            )
             return Finding(False, "The sample overstates reliability", reason)
         return Finding(True, f"The {run.whole} bears out the sample", f"{reason}.")
     reason = f"{claim} and {unserved}. Refine the plan before acting on it: a better build may exist."

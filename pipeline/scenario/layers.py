@@ -56,7 +56,7 @@ class Layer:
 def _written_out(values: dict[str, Any]) -> dict[str, Any]:
     """Short forms as mappings, so that they merge with what other layers say about the same section."""
     values = dict(values)
-    if isinstance(values.get("full_year"), str):
+    if not isinstance(values.get("full_year"), dict | None):
         values["full_year"] = {"mode": values["full_year"]}
     if isinstance(values.get("weeks"), list):
         values["weeks"] = {"weeks": values["weeks"]}

@@ -57,6 +57,7 @@ def _scenario(point: Point, stem: str, files: tuple[str, ...]) -> Scenario:
         scenario_files=files,
         unused_series=tuple(name for name in keys.series if name not in series),
         sweep_name=stem if point.swept else None,
+        sweep_base=point.base,
         swept=point.swept,
     )
 

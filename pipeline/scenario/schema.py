@@ -171,5 +171,7 @@ class Scenario(ScenarioKeys):
     unused_series: tuple[str, ...] = ()
     """Series that are listed but that no technology names. They are not read."""
     sweep_name: str | None = None
+    sweep_base: str | None = None
+    """A digest of the settings that are not swept. Points with the same one may be compared."""
     swept: dict[str, Any] = Field(default_factory=dict)
     """This point's value for each swept key, with no credentials."""

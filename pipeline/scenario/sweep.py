@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pipeline.ingest.source import public_url
-from pipeline.scenario.layers import Layer, nested, split_key
+from pipeline.scenario.layers import Layer, merged, nested, split_key
 from pipeline.scenario.limits import MAX_NAME_LENGTH, MAX_SWEEP_POINTS, MAX_SWEPT_KEYS
 from pipeline.scenario.wording import Key, quoted, refusal, suggestion
 
@@ -23,6 +23,7 @@ class Point:
     name: str
     swept: dict[str, Any]
     layers: list[Layer]
+    base: str | None
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def sweep_points(name: str, layers: Sequence[Layer]) -> list[Point]:
     if (size := math.prod(len(axis.values) for axis in axes)) > MAX_SWEEP_POINTS:
         problem = f"expected at most {MAX_SWEEP_POINTS:,} combinations, not {size:,}"
         raise refusal(axes[-1].place, ("sweep",), problem)
-    points = []
+    points, base = [], _base_digest(layers, axes) if axes else None
     for choices in itertools.product(*(_choices(axis, layers) for axis in axes)):
         stack, swept, parts = [[layer] for layer in layers], {}, [name]
         for axis, (label, value, layer) in zip(axes, choices, strict=True):
@@ -48,8 +49,17 @@ def sweep_points(name: str, layers: Sequence[Layer]) -> list[Point]:
             swept[".".join(axis.key)] = value
             parts.append(f"{_safe('.'.join(axis.key), MAX_NAME_LENGTH)}={label}")
         point_name = _capped("__".join(parts)) if axes else name
-        points.append(Point(point_name, swept, list(itertools.chain(*stack))))
+        points.append(Point(point_name, swept, list(itertools.chain(*stack)), base))
     return points
+
+
+def _base_digest(layers: Sequence[Layer], axes: Sequence[_Axis]) -> str:
+    """Of all that the points have in common."""
+    apart = (
+        replace(layers[-1], values=nested(key, "")) for key in (("description",), *(a.key for a in axes))
+    )
+    common = merged([replace(layer, may_remove_nothing=True) for layer in (*layers, *apart)])
+    return _digest(json.dumps(_without_credentials(common, ""), sort_keys=True, default=str))
 
 
 def _axes(layers: Sequence[Layer]) -> list[_Axis]:

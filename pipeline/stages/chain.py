@@ -30,6 +30,8 @@ from pipeline.warehouse.publishing import utc_now
 from week_selection import Selection, SelectionError, select_weeks
 
 T = TypeVar("T")
+# These settings of full_year decide a warning, and change no figure.
+_MARGINS = {"cost_margin", "unserved_margin"}
 ExecutorSource = Callable[[], contextlib.AbstractContextManager[Executor | None]]
 
 
@@ -186,7 +188,7 @@ class Stages:
                     progress=self._progress,
                 )
 
-        inputs = (prices.key, settings.model_dump(exclude={"mode", "cost_margin"}))
+        inputs = (prices.key, settings.model_dump(exclude={"mode", *_MARGINS}))
         return self._stage("full_year", inputs, check, _year_content)
 
     @cached_property
@@ -206,7 +208,7 @@ class Stages:
 
         return self._stage(
             "refined_plan",
-            (plan.key, plan.data_version, settings.model_dump(exclude={"cost_margin"})),
+            (plan.key, plan.data_version, settings.model_dump(exclude=_MARGINS)),
             refine,
             lambda refined: (_plan_content(refined.refinement.plan), _year_content(refined.refinement.year)),
         )

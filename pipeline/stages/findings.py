@@ -2,7 +2,9 @@
 
 import json
 
-from imres_model import Plan, Year
+from imres_model import Plan, Year, YearSettings
+from imres_model.system import DEMAND, HOURS_PER_YEAR
+from pipeline.reliability import is_overstated
 from pipeline.stages import versions
 from pipeline.stages.chain import Stages
 from pipeline.stages.rounds import Planned
@@ -22,17 +24,22 @@ def cost_difference(plan: Plan, year: Year) -> float | None:
     return year.total_cost / plan.total_cost - 1 if plan.total_cost else None
 
 
-def year_disagrees(plan: Plan, year: Year, cost_margin: float) -> str | None:
-    if abs(year.total_cost - plan.total_cost) <= cost_margin * plan.total_cost:
-        return None
-    difference = cost_difference(plan, year)
-    by = "" if difference is None else f"{abs(difference):.1%} "
-    return (
-        f"Over the whole series this plan costs {by}{'more' if year.total_cost > plan.total_cost else 'less'}"
-        f" than the sampled weeks claim (full_year.cost_margin is {cost_margin * 100:g}%), with"
-        f" {year.unserved_mwh:,.0f} MWh unserved against {plan.unserved_mwh:,.0f}."
-        " Set full_year: refine to build for the whole series."
-    )
+def year_disagrees(plan: Plan, year: Year, settings: YearSettings) -> str | None:
+    unserved = f"{year.unserved_mwh:,.0f} MWh unserved against {plan.unserved_mwh:,.0f}"
+    advice = "Set full_year: refine to build for the whole series."
+    if abs(year.total_cost - plan.total_cost) > settings.cost_margin * plan.total_cost:
+        difference = cost_difference(plan, year)
+        by = "" if difference is None else f"{abs(difference):.1%} "
+        direction = "more" if year.total_cost > plan.total_cost else "less"
+        return (
+            f"Over the whole series this plan costs {by}{direction}"
+            f" than the sampled weeks claim (full_year.cost_margin is {settings.cost_margin * 100:g}%), with"
+            f" {unserved}. {advice}"
+        )
+    margin_mwh = settings.unserved_margin * plan.series[DEMAND].mean() * HOURS_PER_YEAR
+    if is_overstated(plan.unserved_mwh, year.unserved_mwh, margin_mwh):
+        return f"Over the whole series this plan leaves {unserved} in the sampled weeks. {advice}"
+    return None
 
 
 def gap_missed(plan: Plan) -> str | None:

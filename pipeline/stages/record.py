@@ -136,9 +136,7 @@ def _warnings(stages: Stages, plan: Plan, year: Year | None) -> pd.DataFrame:
     if not stages.refined_plan:
         found.append(("plan", findings.weeks_unsettled(stages.plan.value)))
         if year:
-            found.append(
-                ("full_year", findings.year_disagrees(plan, year, stages.scenario.full_year.cost_margin))
-            )
+            found.append(("full_year", findings.year_disagrees(plan, year, stages.scenario.full_year)))
     return pd.DataFrame([row for row in dict.fromkeys(found) if row[1]], columns=["stage", "message"])
 
 

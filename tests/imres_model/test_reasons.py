@@ -23,7 +23,8 @@ def test_a_surplus_is_dated():
 def test_a_cap_below_the_least_emissions():
     coal = unit(unit_mw=1000, must_run=True, min_output_fraction=0.5, co2_t_per_mwh=1)
     with pytest.raises(
-        InfeasibleError, match=r"the cap is 1\.2 Mt below the least possible emissions, 4\.38 Mt"
+        InfeasibleError,
+        match=r"the cap is 1\.2 Mt below the least possible emissions \(3\.18 Mt against 4\.38 Mt\)",
     ):
         plan(800, thermal={"coal": coal}, carbon={"cap_t": 3_180_000})
 
@@ -104,6 +105,7 @@ def test_a_build_limit_is_pointed_out():
     ("changes", "question"),
     [
         ({"capital_cost_per_kw_year": 70_000}, "capital_cost_per_kw_year is 70,000.*per MW"),
+        ({"capital_cost_per_kw_year": 1_100}, "an overnight cost"),
         ({"co2_t_per_mwh": 341}, "in kg"),
         ({"start_cost_per_mw": 30_000}, "per start"),
         ({"fuel_cost_per_mwh": 0.03}, "per kWh"),
@@ -112,6 +114,25 @@ def test_a_build_limit_is_pointed_out():
 def test_slips_of_unit_draw_a_warning(changes, question):
     (warning,) = plan(100, thermal={"gas": unit(**changes)}).warnings
     assert pd.Series([warning]).str.contains(f"thermal.gas.*{question}").item()
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [({"efficiency": 0.0085}, "efficiency is 0.85%"), ({"duration_hours": 400}, "Is it in MWh?")],
+)
+def test_slips_in_a_store_draw_a_warning(changes, words):
+    (warning,) = plan(50, storage={"pond": {"existing_mw": 10, "duration_hours": 4} | changes}).warnings
+    assert words in warning
+
+
+def test_a_forgotten_capital_cost_draws_a_warning():
+    warning, *_ = plan(100, thermal={"gas": unit(new_units="any")}).warnings
+    assert "Is thermal.gas.capital_cost_per_kw_year missing?" in warning
+
+
+def test_a_gap_written_as_a_percentage_draws_a_warning():
+    (warning,) = solve(system(), series(100), solver=SolverSettings(gap=0.5)).warnings
+    assert "accepts a plan 50% from the best" in warning
 
 
 def test_an_ordinary_plan_draws_no_warning():

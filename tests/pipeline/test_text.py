@@ -38,3 +38,7 @@ def test_file_stems_are_safe_and_distinct_even_where_case_is_ignored():
     assert len({stem.lower() for stem in stems}) == len(names)
     assert all(re.fullmatch(r"\w[\w~-]{0,79}", stem, re.ASCII) for stem in stems)
     assert not {"con", "index"} & set(stems)
+
+
+def test_a_file_stem_keeps_accented_letters_readable():
+    assert file_stem("Île 2030").startswith("ile-2030~")

@@ -1,7 +1,7 @@
 """A sweep as curves against the swept value."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -41,6 +41,7 @@ class Sweep:
     name: str
     keys: tuple[str, ...]
     points: list[Entry]
+    is_part: bool
 
     def values(self, key: str) -> list[Any]:
         return list({written(v): v for v in sorted((p.swept[key] for p in self.points), key=_order)}.values())
@@ -78,15 +79,34 @@ class Sweep:
         return [Column(key, [written(point.swept[key]) for point in points]) for key in self.keys]
 
 
+def _by_data(points: Sequence[Entry]) -> list[list[Entry]]:
+    """Grouped by the files of the series that all of them read, and that are not swept themselves."""
+    swept = [key for key in points[0].swept if key.partition(".")[0] == "series"]
+    shared = set.intersection(*({series for series, _ in point.files} for point in points))
+    fixed = {s for s in shared if not any(k == "series" or f"{k}.".startswith(f"series.{s}.") for k in swept)}
+    grouped = defaultdict(list)
+    for point in points:
+        grouped[frozenset(file for file in point.files if file[0] in fixed)].append(point)
+    return list(grouped.values())
+
+
 def sweeps_of(entries: Sequence[Entry]) -> list[Sweep]:
-    """Points left from a time when a sweep had other keys make a sweep of their own."""
+    """Points left from a time when a sweep had other keys, settings or data make a sweep of their own."""
     grouped = defaultdict(list)
     for entry in entries:
         if entry.swept:
-            grouped[entry.settings["sweep_name"], tuple(sorted(entry.swept))].append(entry)
+            settings = entry.settings
+            grouped[settings["sweep_name"], tuple(sorted(entry.swept)), settings["sweep_base"]].append(entry)
+    parts = [(name, keys, points) for (name, keys, _), own in grouped.items() for points in _by_data(own)]
+    part_counts = Counter(name for name, _, _ in parts)
     return [
-        Sweep(name, keys, sorted(points, key=lambda point: [_order(point.swept[key]) for key in keys]))
-        for (name, keys), points in grouped.items()
+        Sweep(
+            name,
+            keys,
+            sorted(points, key=lambda point: [_order(point.swept[key]) for key in keys]),
+            is_part=part_counts[name] > 1,
+        )
+        for name, keys, points in parts
     ]
 
 
@@ -102,6 +122,8 @@ def section(sweep: Sweep, number: int, palette: Palette) -> Section:
     if flexible := [k for k in sweep.keys if flexibility.is_flexibility(k) and len(sweep.values(k)) > 1]:
         exhibits.append(_flexibility(sweep, sweep.best_axis(flexible), f"{prefix}-flexibility"))
     lead = f"A sweep of {counted(len(points), 'point')} over {listed(sweep.keys)}. A value opens its report."
+    if sweep.is_part:
+        lead += " Other points of this name were run with other settings or data, and are shown apart."
     return Section(prefix, sweep.name, f"{points[0].settings['description'] or ''} {lead}".strip(), exhibits)
 
 

@@ -33,15 +33,22 @@ def section(run: Run) -> Section | None:
 def _lead(run: Run, scarce: pd.DataFrame) -> str:
     lead = f"The same fleet was run through {run.span}."
     short = scarce[scarce["unserved_mw"] > 0]
+    in_sample = (short["hour"] // HOURS_PER_WEEK + 1).isin(run.weeks.index)
+    rounding = ""
+    if run.summary["unserved_mwh"] > TRACE_MW and not in_sample.any():
+        rounding = (
+            " The sample’s own shortfall, found with each plant’s limits, does not recur in this looser run."
+        )
     if not len(short):
-        return f"{lead} Demand is met in every one."
+        return f"{lead} Demand is met in every one.{rounding}"
     worst = short.sort_values("unserved_mw").iloc[-1]
-    unseen = int((~(short["hour"] // HOURS_PER_WEEK + 1).isin(run.weeks.index)).sum())
+    unseen = int((~in_sample).sum())
     outside = "all" if unseen == len(short) else f"{unseen:,}" if unseen else "none"
     where = f", {outside} of them outside the sampled weeks" if len(short) > 1 else ""
     return (
         f"{lead} Supply falls short in {counted(len(short), 'hour')}{where}."
         f" The deepest shortfall is {power(worst['unserved_mw'])}, on {timeline.hour(worst['timestamp'])}."
+        f"{rounding}"
     )
 
 

@@ -1,13 +1,15 @@
 """The search on systems in which every family of equations is at work."""
 
 import pickle
-from concurrent.futures import ProcessPoolExecutor
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
 import pytest
 
 from imres_model import Sample, SolverSettings, price, solve
+from imres_model.solvers import choice
 from tests.imres_model.systems import WEIGHT, full_system, hourly, plan, series, system, unit, weather
 
 SAMPLE = Sample(weeks=(1, 3), weights=(3, 1))
@@ -47,6 +49,19 @@ def test_other_processes_give_the_same_plan(result):
         again = solve(full_system(), weather(504), SAMPLE, SOLVER, executor=executor)
     assert again.total_cost == result.total_cost
     assert again.plant_dispatch.equals(result.plant_dispatch)
+
+
+def test_only_the_small_investment_problem_is_solved_outside_the_executor(monkeypatch):
+    columns_solved, original = {True: [], False: []}, choice.solve
+
+    def recorded(name, job, leash):
+        columns_solved[threading.current_thread().name.startswith("given")].append(len(job.program))
+        return original(name, job, leash)
+
+    monkeypatch.setattr(choice, "solve", recorded)
+    with ThreadPoolExecutor(2, "given") as executor:
+        solve(full_system(), weather(504), SAMPLE, SOLVER, executor=executor)
+    assert max(columns_solved[False]) < 168 < min(columns_solved[True])
 
 
 def test_highs_agrees_within_the_gaps(result):

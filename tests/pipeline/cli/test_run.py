@@ -277,3 +277,20 @@ def test_prune_drops_a_scenario_from_the_results_and_from_dagster(published):
     assert not (published.home.reports / "base.html").exists()
     with open_instance(published.home) as instance:
         assert (instance.get_runs(), instance.get_dynamic_partitions("scenario")) == ([], [])
+
+
+@pytest.mark.parametrize(("margin", "warns"), [(0.00001, True), (0.001, False)])
+def test_a_sample_that_overstates_reliability_draws_a_warning(project, margin, warns):
+    # 0.3 MW short for a third of the year is 876 MWh, which is 0.07% of demand and 3% of the cost.
+    project.write("load.csv", csv_text((100, 150, 200.3)))
+    result = project.imres(
+        "run", project.base, "--set", f"full_year={{cost_margin: 0.1, unserved_margin: {margin}}}"
+    )
+    assert ("leaves 876 MWh unserved against 0" in result.stderr) == warns
+    assert ("overstates reliability" in (project.home.reports / "base.html").read_text()) == warns
+
+
+def test_a_name_that_last_came_from_another_file_draws_a_warning(published, first_run):
+    result = published.imres("run", published.base)
+    assert f"Warning: This replaces the results of {first_run[0].base}" in result.stderr
+    assert "replaces" not in published.imres("run", published.base).stderr

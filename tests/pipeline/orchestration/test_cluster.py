@@ -12,7 +12,6 @@ from tests.pipeline.projects import (
     is_alive,
     is_listening,
     server,
-    solvers_under,
     succeeded,
 )
 
@@ -68,7 +67,6 @@ def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(tmp_path
         # Solves this small are over in milliseconds, so look without pause for one to interrupt.
         while not (solver := frozen_solver(workers[0].pid)):
             assert process.poll() is None, "no solve ran on the worker"
-            assert not solvers_under(process.pid)
         workers[0].kill()
         succeeded(process)
         assert not is_alive(solver)

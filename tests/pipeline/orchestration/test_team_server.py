@@ -1,6 +1,5 @@
 """The deployment of docs/operations.md: Dagster's storage on PostgreSQL, and a schedule that reads a url."""
 
-import contextlib
 import os
 import re
 import shutil
@@ -9,8 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-import psycopg2
 import pytest
+import sqlalchemy
 
 from tests.pipeline.projects import (
     PATIENCE_S,
@@ -44,7 +43,7 @@ def postgres_url():
 
         run("initdb", "--username", "dagster", "--auth", "trust", "--encoding", "UTF8", "--no-sync")
         run("pg_ctl", "--log", "log", "--options", f"-h 127.0.0.1 -p {port} -k ''", "start")
-        yield f"postgresql://dagster@127.0.0.1:{port}/postgres"
+        yield f"postgresql+psycopg2://dagster@127.0.0.1:{port}/postgres"
         run("pg_ctl", "--mode", "immediate", "stop")
 
 
@@ -54,9 +53,9 @@ def documented_storage():
 
 
 def scheduled_runs(postgres_url):
-    with contextlib.closing(psycopg2.connect(postgres_url)) as connection, connection.cursor() as cursor:
-        cursor.execute("SELECT run_id FROM run_tags WHERE key = 'dagster/schedule_name'")
-        return {run_id for (run_id,) in cursor}
+    with sqlalchemy.create_engine(postgres_url, poolclass=sqlalchemy.NullPool).connect() as connection:
+        query = "SELECT run_id FROM run_tags WHERE key = 'dagster/schedule_name'"
+        return set(connection.exec_driver_sql(query).scalars())
 
 
 def test_the_schedule_publishes_a_changed_download(project, postgres_url, monkeypatch):

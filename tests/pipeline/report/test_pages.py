@@ -1,5 +1,7 @@
 """The project is two 100 MW units; its sample is 150 MW all year, and its series averages the same."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -121,3 +123,29 @@ def test_a_sweep_of_two_keys_shows_every_point(project):
     # At 0.5 t for each MWh, a carbon price of 8 adds 4 to the fuel.
     for running_cost_per_mwh in (20, 24, 30, 34):
         assert f" {cost(running_cost_per_mwh) / 1e6:.1f} " in sweeps
+
+
+@pytest.mark.parametrize(
+    ("override", "weekly_demand_mw", "sizes"),
+    [
+        ("description=Other words", (100, 150, 200), ["3 points"]),
+        ("carbon.price_per_t=7", (100, 150, 200), ["3 points"]),
+        ("thermal.gas.fuel_cost_per_mwh=90", (100, 150, 200), ["2 points", "1 point"]),
+        ("full_year=skip", (100, 160, 200), ["2 points", "1 point"]),
+    ],
+)
+def test_only_points_with_the_same_settings_and_data_share_a_curve(
+    project, override, weekly_demand_mw, sizes
+):
+    published(project, project.base, "full_year=skip", "sweep={carbon.price_per_t: [0, 100]}")
+    project.write("load.csv", csv_text(weekly_demand_mw))
+    published(project, project.base, "full_year=skip", override, "sweep={carbon.price_per_t: [50]}")
+    text = text_of(index_path(project.home))
+    assert re.findall(r"A sweep of (\d points?)", text) == sizes
+    assert ("shown apart" in text) == (len(sizes) > 1)
+
+
+def test_a_sweep_over_files_is_one_curve(project):
+    project.write("high.csv", csv_text((100, 160, 200)))
+    published(project, project.variant("years", "sweep: {series.demand.file: [load.csv, high.csv]}"))
+    assert "A sweep of 2 points" in text_of(index_path(project.home))

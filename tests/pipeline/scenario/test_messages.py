@@ -84,6 +84,7 @@ def test_a_clash_names_the_layer_that_caused_it(refusal):
     [
         ("carbon.price_per_t", "--set: carbon.price_per_t: expected KEY=VALUE"),
         ("carbon.price_per_t=", "expected KEY=VALUE"),
+        ("full_year=false", "--set: full_year.mode: expected"),
         ("carbon.price_per_t=[", "--set carbon.price_per_t: not valid YAML"),
         ("carbon.price_per_t=1,5", "--set: carbon.price_per_t: expected a number, not `1,5`"),
         ("carbon.prise_per_t=1", "--set: carbon.prise_per_t: unknown key; did you mean `price_per_t`?"),
