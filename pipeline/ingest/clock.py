@@ -12,12 +12,11 @@ from pipeline.ingest.grid import Flags, Integers, as_text
 from pipeline.ingest.notes import NoSeriesError, counted, quoted
 from pipeline.ingest.source import time_zone
 from pipeline.ingest.stamps import MINUTES_PER_DAY, NO_OFFSET
+from pipeline.ingest.steps import STEPS_MINUTES, steps_of
 from pipeline.ingest.time_columns import says_ending
 from pipeline.ingest.wall_time import WallTime, WallTimeReader
 from pipeline.ingest.zones import NO_SUCH_TIME
 
-_STEPS_MINUTES = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
-_ROWS_TO_SET_A_DAYS_STEP = 12
 _REPEAT_MARKS = ("DST", "*")
 _HOUR_APART = "If the hour is in a column of its own, list both under `time_column:`."
 
@@ -177,7 +176,7 @@ class ClockReader(WallTimeReader):
         return offsets, is_repeat, zone
 
     def _steps(self, wall: WallTime, ending: bool) -> Integers:
-        """Each row's length in minutes. It is found day by day, since publishers change it within a file."""
+        """Each row's length in minutes. Publishers change it within a file."""
         if wall.period_minutes or wall.is_index:
             return np.full(len(wall.minutes), wall.period_minutes or 60)
         moments = np.sort(pd.unique(wall.minutes))
@@ -186,26 +185,21 @@ class ClockReader(WallTimeReader):
                 f"{self.rows.location}: every row has the same time. Expected a row an hour or more. "
                 f"{_HOUR_APART}"
             )
-        gaps = pd.DataFrame({"day": moments[:-1] // MINUTES_PER_DAY, "minutes": np.diff(moments)})
-        usual = int(gaps["minutes"].mode().iloc[0])
-        if usual not in _STEPS_MINUTES:
+        gaps = np.diff(moments)
+        usual = int(pd.Series(gaps).mode().iloc[0])
+        if usual not in STEPS_MINUTES:
             apart = counted(usual // 60, "hour") if usual % 60 == 0 else counted(usual, "minute")
             hint = f" {_HOUR_APART}" if usual == MINUTES_PER_DAY else ""
             raise NoSeriesError(
                 f"{self.rows.location}: most rows are {apart} apart. Expected hourly steps, or shorter ones "
                 f"that divide an hour.{hint}"
             )
-        counts = gaps[gaps["minutes"].isin(_STEPS_MINUTES)].value_counts()
-        daily = (
-            counts[counts >= _ROWS_TO_SET_A_DAYS_STEP].reset_index().drop_duplicates("day").sort_values("day")
-        )
-        if daily["minutes"].nunique() <= 1:
+        steps = steps_of(gaps)
+        if len(pd.unique(steps)) <= 1:
             return np.full(len(wall.minutes), usual)
-        self.notebook.info(
-            "step", f"The step changes within {self.rows.location}; each day is read at its own."
-        )
-        nearest = np.searchsorted(daily["day"], (wall.minutes - ending) // MINUTES_PER_DAY, side="right") - 1
-        return np.asarray(daily["minutes"].iloc[nearest.clip(0)], dtype=np.int64)
+        self.notebook.info("step", f"The time between rows changes within {self.rows.location}.")
+        # A beginning has its interval after it, and an ending before it.
+        return np.asarray(steps[(np.searchsorted(moments, wall.minutes) - ending).clip(0, len(steps) - 1)])
 
     def _to_utc(
         self, wall: WallTime, zone: dt.tzinfo, back: Integers, is_repeat: Flags, has_value: Flags

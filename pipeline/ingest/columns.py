@@ -3,17 +3,19 @@
 import difflib
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pipeline.errors import InputError
 from pipeline.ingest import vocabulary
 from pipeline.ingest.notes import NoSeriesError, Notebook, listed, quoted
 from pipeline.ingest.publishers import GENERAL, Publisher
 from pipeline.ingest.source import Role, SeriesSource, as_tuple
-from pipeline.ingest.table import Table, squashed, words
+from pipeline.ingest.table import Table, squashed, unique_names, words
 
 _DECORATION = r"([kmg]wh?|cf|actual|aggregated|generation|[a-z]+ ?(auflosungen|resolutions)| )*"
 _ROW_COUNTER = r"column1|unnamed0|index(level0)?|id|row|no|nr"
+# A longer text is a title, which only draws a warning.
+_MOST_WORDS_IN_A_LABEL = 4
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,25 @@ class Choice:
     capacities: tuple[int, ...] = ()
     labels: tuple[str, ...] = ()
     names_role: bool = True
+
+
+def with_forecast_labels(table: Table) -> Table:
+    """A second header line may be all that marks a column as a forecast. Its label then joins the name."""
+    labels: dict[int, str] = {}
+    for line in table.lines_above_header():
+        label = ""
+        for column, (name, kind) in enumerate(zip(table.names, table.kinds, strict=True)):
+            # A merged cell is written once, over the first of its columns.
+            label = ("".join(line[column : column + 1]) or label) if kind in ("number", "empty") else ""
+            is_settled = vocabulary.is_actual(f"{label} {name}") or vocabulary.is_forecast(name)
+            is_label = column > 0 and len(label.split()) <= _MOST_WORDS_IN_A_LABEL
+            if is_label and vocabulary.is_forecast(label) and not is_settled:
+                labels[column] = label
+    if not labels:
+        return table
+    names = (re.sub(r" #\d+$", "", name) for name in table.names)
+    labelled = (f"{name} ({labels[at]})" if at in labels else name for at, name in enumerate(names))
+    return replace(table, names=unique_names(labelled))
 
 
 def column_named(table: Table, name: str, key: str) -> int:
@@ -147,11 +168,16 @@ def _capacities(
 
 
 def _check_title(table: Table, publisher: Publisher, role: Role) -> None:
-    stated = [
-        r for r, title in publisher.role_titles.items() if re.search(title, table.preamble, re.IGNORECASE)
-    ]
-    if stated and role not in stated:
-        raise NoSeriesError(f"{table.location}: its title says that it holds {stated[0]}, not {role}.")
+    for row, text in [(0, table.preamble), *table.later_titles] if publisher.role_titles else ():
+        stated = [r for r, title in publisher.role_titles.items() if re.search(title, text, re.IGNORECASE)]
+        if not stated or role in stated:
+            continue
+        if not row:
+            raise NoSeriesError(f"{table.location}: its title says that it holds {stated[0]}, not {role}.")
+        raise InputError(
+            f"{table.location}, row {row}: a second title says that {stated[0]} follows, not {role}. "
+            "Save each table as a file, and name the right one under `file:`."
+        )
 
 
 def _check_named(
@@ -182,11 +208,15 @@ def _check_for_forecasts(
     file_name = re.split(r"[/\\]", table.location)[-1]
     column = table.names[values[0]]
     about = f"{file_name} {table.preamble}"
-    if not re.search("forecast|prognos", about, re.IGNORECASE) or vocabulary.is_actual(f"{about} {column}"):
+    suggests = re.search("forecast|prognos|day.?ahead|predict|vorhersage", about, re.IGNORECASE)
+    if not suggests or vocabulary.is_actual(f"{about} {column}"):
         return
     if any(vocabulary.is_forecast(name) for name in table.names):
         return
-    doubt = f"{table.location}: the name or title suggests forecasts, not actual figures."
+    doubt = (
+        f"{table.location}: the name or title suggests forecasts, not actual figures. "
+        f"To use it all the same, add `column: {quoted(column)}`."
+    )
     if publisher.forecasts_look_alike:
-        raise InputError(f"{doubt} To use it all the same, add `column: {quoted(column)}`.")
+        raise InputError(doubt)
     notebook.warn("forecast", doubt)

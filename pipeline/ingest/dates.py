@@ -5,11 +5,12 @@ import numpy as np
 from pipeline.errors import InputError
 from pipeline.ingest.grid import Cells, Flags, Integers
 from pipeline.ingest.notes import Notebook, quoted
-from pipeline.ingest.stamps import Stamps
+from pipeline.ingest.stamps import Stamps, with_century
 from pipeline.ingest.table import Rows
 
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 _JUMPS_MENDED_FOR_EACH_LEFT = 4
+_MOST_DAYS_PER_DATE = 4
 
 
 def day_numbers(year: Integers, month: Integers, day: Integers) -> tuple[Integers, Flags]:
@@ -30,6 +31,12 @@ def settle_days(
 ) -> Integers:
     """`told_order` is the user's; `usual_order` is the publisher's, which a spreadsheet may have changed."""
     year, month, day, either = stamps.year, stamps.month, stamps.day, stamps.either
+    if not told_order and (either & stamps.has_short_year).all():
+        days, real = day_numbers(with_century(month), day, year % 100)
+        # In the wrong order each next day is a year later, so only the right one keeps the days together.
+        if real.all() and 0 < np.ptp(days) < _MOST_DAYS_PER_DATE * len(np.unique(days)):
+            notebook.info("date_order", "Dates are read year first.")
+            return days
     readings = {"month_first": day_numbers(year, month, day)}
     order = "month_first"
     if either.any():

@@ -1,6 +1,6 @@
 """Rows of cells: the one form that every container is turned into."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +22,7 @@ class Grid:
     """A text file, sheet or table. Only `head` is held, so a wide file costs no more than the columns used.
 
     `rows(header_row, columns)` gives each later row's number in the file, and its cells in `columns`.
+    `all_rows()` gives every row whole, comments too, where the container can hold titles.
     """
 
     location: str
@@ -31,6 +32,7 @@ class Grid:
     delimiter: str | None = None
     names: Sequence[str] | None = None
     guessed_encoding: str | None = None
+    all_rows: Callable[[], Iterable[tuple[int, Sequence[Cell]]]] = tuple
 
 
 def is_comment(row: Sequence[Cell]) -> bool:

@@ -118,7 +118,7 @@ class Joiner:
             first, last = self.stamps(partial.to_numpy()[[0, -1]] * 60)
             message = f"{counted(len(partial), 'hour')} with some intervals missing, averaged over the rest."
             self.notebook.warn_of_hours("partial_hour", message, first, last, len(partial))
-        if self.layouts[0].file_unit.unit.endswith("Wh") and covered.median() < 60:
+        if self.layouts[0].file_unit.is_energy and covered.median() < 60:
             self.notebook.warn(
                 "unit",
                 "Most hours have energy for only some of their intervals, and each value is read as that "

@@ -168,8 +168,8 @@ class RowChooser:
     def _keep_whole(self, column: int, is_filtered: bool) -> None:
         present = self._distinct(column)
         totals = [label for label in present if vocabulary.is_total(label)]
-        if len(totals) == 1:
-            self._keep(column, totals)
+        if whole := vocabulary.whole_among(present):
+            self._keep(column, [whole])
         elif not totals and column in self.table.matching(self.publisher.disjoint_areas or "(?!)"):
             self._keep(column, present)
             report = self.notebook.info if is_filtered else self.notebook.warn

@@ -154,10 +154,30 @@ def _plain_numbers(cells: Cells, hints: Hints) -> Floats | None:
     texts = [cell for cell in cells if isinstance(cell, str)]
     if hints.told == "," or np.isinf(values).any() or "_" in "".join(texts):
         return None
-    if hints.told or hints.delimiter == ",":
+    if hints.told or (hints.delimiter == "," and hints.elsewhere == "."):
         return values
-    pointed = (text for text in texts if "." in text)
+    pointed = [text for text in texts if "." in text]
+    if hints.delimiter == "," and not pointed:
+        return values
     return values if not texts or any(not _COULD_BE_THOUSANDS.fullmatch(text) for text in pointed) else None
+
+
+def _mark_between_commas(texts: list[str], doubt: str, hints: Hints, notebook: Notebook) -> str:
+    """Between commas a dot is nearly always a decimal point, so only evidence makes it mark thousands."""
+    if hints.elsewhere == "." or any(re.fullmatch(r"[+-]?\d{4,}", text) for text in texts):
+        return "."
+    if "," in (_mark_beside_thousands(texts), hints.elsewhere):
+        notebook.warn(
+            "decimal_mark",
+            f'{doubt}. Other figures show dots to mark thousands; if they do not, add `decimal: "."`.',
+        )
+        return ","
+    notebook.info(
+        "decimal_mark",
+        f"{doubt}, as every dot has three digits after it. It is taken as a decimal point; if it marks "
+        'thousands, add `decimal: ","`.',
+    )
+    return "."
 
 
 def _decimal_mark(texts: list[str], fits: list[str], hints: Hints, notebook: Notebook) -> str:
@@ -168,11 +188,11 @@ def _decimal_mark(texts: list[str], fits: list[str], hints: Hints, notebook: Not
     if not doubtful:
         return "."
     seen = doubtful[0][-4]
+    choice = f"could be about {float(doubtful[0].replace(',', '.')):.0f} or a thousand times that"
     if seen == "." and hints.delimiter == ",":
-        return "."
+        return _mark_between_commas(texts, f"{quoted(doubtful[0])} {choice}", hints, notebook)
     if mark := _mark_beside_thousands(texts) or hints.elsewhere:
         return mark
-    choice = f"could be about {float(doubtful[0].replace(',', '.')):.0f} or a thousand times that"
     if hints.delimiter == "," or (seen == "." and hints.delimiter != ";"):
         notebook.warn(
             "decimal_mark",

@@ -77,6 +77,12 @@ PUBLISHERS = (
         timezone="UTC",
     ),
     Publisher(
+        "ENTSO-E",
+        signature=("column1", ".*actualaggregated"),
+        not_series=".*actualconsumption",
+        unit="MW",
+    ),
+    Publisher(
         "ERCOT",
         signature=("coast", "f(ar)?west", "n(orth)?c(ent)?(ral)?"),
         series={"demand": (Columns("ercot|total"), _ERCOT_ZONES)},

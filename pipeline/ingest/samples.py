@@ -9,17 +9,20 @@ import pandas as pd
 from pipeline.errors import InputError
 from pipeline.ingest import vocabulary
 from pipeline.ingest.clock import Clock, ClockReader
-from pipeline.ingest.columns import Choice, choose_columns
+from pipeline.ingest.columns import Choice, choose_columns, with_forecast_labels
 from pipeline.ingest.grid import Floats, as_text
 from pipeline.ingest.long_tables import RowChooser, label_columns
 from pipeline.ingest.notes import NoSeriesError, Notebook, counted, listed, quoted
 from pipeline.ingest.numbers import BadCellError, Hints, evident_mark, is_number, parse_numbers
 from pipeline.ingest.publishers import GENERAL, Publisher, recognise
 from pipeline.ingest.source import Role, SeriesSource
+from pipeline.ingest.steps import energy_steps
 from pipeline.ingest.table import Rows, Table, kind_of, squashed
 from pipeline.ingest.time_columns import TimeColumns, check_one_table, find_time_columns
-from pipeline.ingest.units import Scale, capacity_in_title_mw, find_scale, unit_in_name
+from pipeline.ingest.units import Scale, capacity_in_title_mw, check_unit_is_known, find_scale, unit_in_name
 from pipeline.ingest.zones import NO_SUCH_TIME
+
+_UNIT_COLUMN = "(value)?units?|uom|einheit"
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class Samples:
 
 
 def read_samples(table: Table, source: SeriesSource, role: Role, notebook: Notebook) -> Samples:
+    table = with_forecast_labels(table)
     publisher = recognise(table)
     if encoding := table.grid.guessed_encoding:
         notebook.info("encoding", f"The text is not Unicode, and is read as {encoding}.")
@@ -74,7 +78,7 @@ class _Reader:
         table, choice = self.table, self.choice
         used = [*self.times.all, *choice.values, *choice.capacities]
         labels = label_columns(table, self.source, used)
-        rows = self._without_remarks(table.load([*used, *labels]))
+        rows = self._without_remarks(table.load([*used, *labels, *table.matching(_UNIT_COLUMN)]))
         chooser = RowChooser(table, self.publisher, self.role, rows, labels, self.times.all, self.notebook)
         selection = chooser.select(self.source, choice)
         if len(selection.parts) > 1 and choice.capacities:
@@ -93,11 +97,16 @@ class _Reader:
                 scale = find_scale(
                     table, column, values, unit, self.publisher, self.source, self.role, self.notebook
                 )
+                begin, steps = intervals.begin_minutes, intervals.step_minutes
+                if scale.is_energy:
+                    steps = energy_steps(begin, steps, values, part, self.notebook)
+                    if intervals.clock.stamps == "ending":
+                        begin = begin + intervals.step_minutes - steps
                 frame = pd.DataFrame(
                     {
-                        "begin": intervals.begin_minutes,
-                        "step": intervals.step_minutes,
-                        "value": scale.apply(values, intervals.step_minutes),
+                        "begin": begin,
+                        "step": steps,
+                        "value": scale.apply(values, steps),
                         "capacity": self._capacity_mw(part, scale),
                         "row": part.numbers,
                     }
@@ -177,29 +186,31 @@ class _Reader:
 
     def _unit_of_rows(self, rows: Rows, label: str, where: dict[str, tuple[str, ...]]) -> str | None:
         """A long table gives the unit in a column of its own, or in the label of each row."""
-        for column in self.table.matching("(value)?units?|uom|einheit"):
-            stated = (
-                [as_text(cell) for cell in pd.unique(rows.cells[column]) if cell]
-                if column in rows.cells
-                else []
-            )
+        for column in self.table.matching(_UNIT_COLUMN):
+            cells = pd.unique(rows.cells[column])
+            # A column of bare numbers counts generating units.
+            stated = [text for text in map(as_text, cells) if re.search("[^-\\d.,]", text)]
             if len(stated) > 1:
                 raise InputError(f"{rows.location}: the rows are in different units: {listed(stated)}.")
             if stated:
+                if not self.source.unit:
+                    check_unit_is_known(stated[0], rows.location)
                 return unit_in_name(stated[0])
         return unit_in_name(" ".join([label, *(labels[0] for labels in where.values() if len(labels) == 1)]))
 
     def _capacity_mw(self, rows: Rows, scale: Scale) -> Floats:
         """NaN where there is nothing to divide by."""
-        fixed = self.source.capacity_mw or capacity_in_title_mw(self.table, self.publisher)
         if scale.is_share and (self.source.capacity_mw or self.source.capacity_column):
             raise InputError(
                 f"{rows.location}: {quoted(self.table.names[self.choice.values[0]])} is already a capacity "
                 "factor. Remove the capacity from the series, or add `unit: MW` if the column is "
                 "generation."
             )
-        if not self.choice.capacities or scale.is_share:
-            return np.full(len(rows), fixed if fixed and not scale.is_share else np.nan)
+        if scale.is_share:
+            return np.full(len(rows), np.nan)
+        if not self.choice.capacities:
+            stated = self._capacities_in_titles_mw(rows)
+            return np.full(len(rows), self.source.capacity_mw) if self.source.capacity_mw else stated
         total = np.zeros(len(rows))
         for column in self.choice.capacities:
             values, unit = self._numbers(rows, column)
@@ -207,11 +218,37 @@ class _Reader:
             total += Scale(unit.removesuffix("h")).apply(values, np.full(len(rows), 60))
         return total
 
+    def _capacities_in_titles_mw(self, rows: Rows) -> Floats:
+        """Each row takes the capacity from the nearest title above it."""
+        first = capacity_in_title_mw(self.table.preamble, self.publisher)
+        capacities = np.full(len(rows), first or np.nan)
+        for row, title in self.table.later_titles if first else ():
+            later, below = capacity_in_title_mw(title, self.publisher), rows.numbers > row
+            place = f"{rows.location}, row {row}"
+            if later:
+                capacities[below] = later
+            if later and later != first:
+                used = (
+                    "`capacity_mw` is used for all rows"
+                    if self.source.capacity_mw
+                    else "it is used from there"
+                )
+                self.notebook.warn(
+                    "unit",
+                    f"{place}: a second title gives a capacity of {later:g} MW, not {first:g}; {used}.",
+                )
+            is_new_file = self.publisher.title and re.search(self.publisher.title, title, re.IGNORECASE)
+            if is_new_file and below.any() and not (later or self.source.capacity_mw):
+                raise InputError(
+                    f"{place}: a second title gives no capacity. Add `capacity_mw:` if one holds for all."
+                )
+        return capacities
+
     def _layout(
         self, where: dict[str, tuple[str, ...]], area: str | None, clock: Clock, scale: Scale
     ) -> Layout:
         table, publisher = self.table, self.publisher
-        fixed_mw = self.source.capacity_mw or capacity_in_title_mw(table, publisher)
+        fixed_mw = self.source.capacity_mw or capacity_in_title_mw(table.preamble, publisher)
         divided_by = " + ".join(quoted(table.names[column]) for column in self.choice.capacities)
         divided_by = "" if scale.is_share else divided_by or (f"{fixed_mw:g} MW" if fixed_mw else "")
         longitude = re.search(publisher.longitude, table.preamble) if publisher.longitude else None

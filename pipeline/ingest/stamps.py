@@ -67,12 +67,17 @@ class Stamps:
     month: Integers
     day: Integers
     either: Flags
+    has_short_year: Flags
     minute_of_day: Integers
     has_time: Flags
     offset_minutes: Integers
     zone_mark: Cells
     is_interval: Flags
     says_ending: Flags
+
+
+def with_century(year: Integers) -> Integers:
+    return year + np.where(year < 70, 2000, 1900)
 
 
 def shape_of(text: str) -> str:
@@ -132,6 +137,7 @@ def _unread(count: int) -> Stamps:
         month=np.zeros(count, np.int64),
         day=np.zeros(count, np.int64),
         either=np.zeros(count, bool),
+        has_short_year=np.zeros(count, bool),
         minute_of_day=np.zeros(count, np.int64),
         has_time=np.zeros(count, bool),
         offset_minutes=np.full(count, NO_OFFSET),
@@ -151,7 +157,8 @@ def _fill(stamps: Stamps, rows: Integers, match: re.Match[str], letters: np.ndar
         return total
 
     year = number("year")
-    stamps.year[rows] = year if len(match["year"]) == 4 else year + np.where(year < 70, 2000, 1900)
+    stamps.year[rows] = year if len(match["year"]) == 4 else with_century(year)
+    stamps.has_short_year[rows] = len(match["year"]) == 2
     if groups.get("name"):
         stamps.month[rows] = _month_number(match["name"])
     else:

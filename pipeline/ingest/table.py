@@ -5,8 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import takewhile
+from functools import cached_property, lru_cache
+from itertools import groupby, takewhile
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -21,7 +21,8 @@ _Line = tuple[int, Sequence[Cell]]
 
 _TIME_OF_DAY = re.compile(r"(HE ?00?|00?[:h]00.{0,25}|00? ?[ap]\.?m\.?|00? ?[-–] ?00?)", re.IGNORECASE)
 _UNIT_CELL = re.compile(
-    r"[(\[]?([kmg]?wh?|%|-|p\.?u\.?|cf|utc|fraction|units?|[ymdhs:/. -]{4,}|°c|m/s)[)\]]?"
+    r"[(\[]?(([x×'] ?)?([\d,.^]+ ?|thousand )?([kmgt]?wh?|[kmgtp]j|[km]va|(mm)?btu)(/[a-z]+)?"
+    r"|%|-|p\.?u\.?|cf|utc|fraction|units?|[ymdhs:/. -]{4,}|°c|m/s)[)\]]?"
 )
 _ROWS_TO_JUDGE_BY = 60
 
@@ -74,6 +75,22 @@ class Table:
     def location(self) -> str:
         return self.grid.location
 
+    @cached_property
+    def later_titles(self) -> list[tuple[int, str]]:
+        """Each block of text below the header, by its first row. Files pasted together keep their titles."""
+        lines = (line for line in self.grid.all_rows() if line[0] > self.last_header_row and any(line[1]))
+        blocks = (list(block) for is_text, block in groupby(lines, _starts_with_text) if is_text)
+        return [(block[0][0], _joined(row for _, row in block)) for block in blocks]
+
+    def lines_above_header(self) -> list[list[str]]:
+        """The lines of text just above the header, which may label its columns."""
+        return [
+            [as_text(cell) for cell in row]
+            for number, row in self.grid.head
+            if 0 < self.header_row - number <= 3
+            and not (is_comment(row) or _count("number", row) or _count("stamp", row))
+        ]
+
     def matching(self, pattern: str) -> list[int]:
         """The columns whose whole name, in lower case and without spaces or signs, fits the pattern."""
         return [column for column, name in enumerate(self.names) if re.fullmatch(pattern, squashed(name))]
@@ -104,6 +121,15 @@ class _Header(NamedTuple):
     row: int
     last_row: int
     names: list[str]
+
+
+def _starts_with_text(line: _Line) -> bool:
+    first = next(cell for cell in line[1] if cell != "")
+    return isinstance(first, str) and not first[:1].isdigit() and kind_of(first) == "text"
+
+
+def _joined(rows: Iterable[Sequence[Cell]]) -> str:
+    return "\n".join(",".join(map(as_text, row)) for row in rows)
 
 
 def kind_of(cell: Cell) -> Kind:
@@ -139,8 +165,7 @@ def find_table(grid: Grid) -> Table:
         or (len(header.names) == 1 and len(rows[len(rows) // 2][1]) > 1)
     ):
         header = _commented_header([line for line in filled if line[0] < first_row], len(first))
-    above = (row for number, row in filled if number < (header.row or first_row))
-    preamble = "\n".join(",".join(map(as_text, row)) for row in above)
+    preamble = _joined(row for number, row in filled if number < (header.row or first_row))
     body = [
         row for (number, row), data in zip(rows, is_data, strict=True) if data and number > header.last_row
     ]
@@ -180,6 +205,11 @@ def _header_above(rows: list[_Line], start: int) -> _Header:
         # pandas writes one line for each level of a column's name, and then the index's name alone.
         levels = zip(*(row[1:] for _, row in full[::-1][:3]), strict=False)
         return _Header(last_row, last_row, [names[0], *("_".join(filter(None, level)) for level in levels)])
+    is_under_names = _count("text", above[1:]) == len(names) - 1
+    if stated and not names[0] and is_under_names and _count("text", names) == len(stated):
+        # A line that leaves the time's cell empty carries on the names above it.
+        pairs = zip(above, names, strict=False)
+        return _Header(row_above, last_row, [" - ".join(filter(None, pair)) for pair in pairs])
     # The first rows of data may be faulty, or be remarks: then the header is the wordier line above them.
     for at in reversed(range(start)):
         row = rows[at][1]
@@ -197,16 +227,20 @@ def _commented_header(above: list[_Line], width: int) -> _Header:
     return _Header(0, above[-1][0] if above else 0, [""] * width)
 
 
-def _table(grid: Grid, header: _Header, body: list[Sequence[Cell]], preamble: str) -> Table:
-    if not body:
-        raise NoSeriesError(f"{grid.location}: has no rows.")
-    names = header.names
+def unique_names(names: Iterable[str]) -> list[str]:
     repeats: Counter[str] = Counter()
     unique = []
     for position, written in enumerate(names, 1):
         name = re.sub(r"\s*\n\s*", " ", written.strip()) or f"column {position}"
         repeats[name] += 1
         unique.append(name if repeats[name] == 1 else f"{name} #{repeats[name]}")
+    return unique
+
+
+def _table(grid: Grid, header: _Header, body: list[Sequence[Cell]], preamble: str) -> Table:
+    if not body:
+        raise NoSeriesError(f"{grid.location}: has no rows.")
+    names = unique_names(header.names)
     spread = body[:: max(len(body) // _ROWS_TO_JUDGE_BY, 1)]
     samples = [[row[column] if column < len(row) else "" for row in body] for column in range(len(names))]
     kinds: list[Kind] = []
@@ -214,4 +248,4 @@ def _table(grid: Grid, header: _Header, body: list[Sequence[Cell]], preamble: st
         seen = Counter(kind_of(row[column]) for row in spread if column < len(row))
         seen.pop("empty", None)
         kinds.append(seen.most_common(1)[0][0] if seen else "empty")
-    return Table(grid, header.row, header.last_row, unique, kinds, samples, preamble)
+    return Table(grid, header.row, header.last_row, names, kinds, samples, preamble)

@@ -65,6 +65,7 @@ def text_grid(content: bytes, location: str, encoding: str | None) -> Grid:
         text.rows,
         text.delimiter,
         guessed_encoding=None if known else chosen,
+        all_rows=text.records,
     )
 
 

@@ -14,9 +14,13 @@ _ROLE_WORDS: dict[Role, str] = {
 }
 _FORECAST = (
     r"f(ore?)?cast|ahead|intraday|predict|progno[sz]|\bpr(?!o).{0,2}vis|scheduled|projected"
-    r"|\b(expected|planned)\b|programad|voorspel|vorhersage"
+    r"|\b(expected|planned)\b|programad|voorspel|vorhersage|outlook|quantile|percentile"
 )
-_FORECAST_CODES = r"\b(fcs?t|fc|df|da|pred|[ms]tlf)\b"
+_CODES = r"fcs?t|fc|df|da|pred|[ms]tlf|(p|q|poe ?)(0?5|10|25|50|75|90|95|99)|[159]0 ?poe"
+_SERIES = "load|demand|wind|solar|pv"
+_FORECAST_CODES = rf"\b({_SERIES})?({_CODES})({_SERIES})?\b"
+# Where a word meets a code in capitals, as in "NorthDALoad".
+_CODE_EDGE = r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z\d])(?=[A-Z][a-z])"
 _OTHER_QUANTITY = (
     r"pri(ce|x)|preis|cost|\b(eur|usd|gbp|rrp|lmp)\b|\btemp(\b|erat)|speed|\bm s\b|direction|irradia"
     r"|radiation|co2|curtail|change|error|percent(age)? of (load|total)|share|residual"
@@ -29,6 +33,9 @@ _TOTAL = r"\b(total|rto|gesamt|sum)\b"
 # These also occur in the names of single utilities, so they count only beside words that name no place.
 _WHOLE = {"national", "all", "system"}
 _NO_PLACE = r"[kmg]wh?|cf|wide|actual|generation|output|(area|zone|region|type|source)s?"
+_NO_PART = (
+    rf"{_NO_PLACE}|total|gesamt|sum|grand|gross|grid|hourly|metered|electric(ity)?|power|energy|of|in|w"
+)
 
 
 def _says(pattern: str, name: str) -> bool:
@@ -37,7 +44,8 @@ def _says(pattern: str, name: str) -> bool:
 
 def is_forecast(name: str, *, by_code: bool = True) -> bool:
     """Codes such as DF and DA mean a forecast in a header or a type, but could also be an area's."""
-    return _says(_FORECAST, name) or (by_code and _says(_FORECAST_CODES, name))
+    spellings = (name, re.sub(_CODE_EDGE, " ", name)) if by_code else ()
+    return _says(_FORECAST, name) or any(_says(_FORECAST_CODES, spelling) for spelling in spellings)
 
 
 def is_type_column(name: str) -> bool:
@@ -56,6 +64,19 @@ def is_total(name: str) -> bool:
     said = set(words(name).split())
     places = [word for word in said - _WHOLE if not (re.fullmatch(_NO_PLACE, word) or roles_named(word))]
     return _says(_TOTAL, name) or (bool(said & _WHOLE) and not places)
+
+
+def whole_among(names: Sequence[str]) -> str | None:
+    """The one total, unless it names a part that the others do not: "Total North" does not hold "South"."""
+    totals = [name for name in names if is_total(name)]
+    # Two totals, or a column and its copy, are a choice.
+    if len(totals) != 1:
+        return None
+    shared = set.intersection(*(set(words(name).split()) for name in names))
+    own = set(words(totals[0]).split()) - shared - _WHOLE
+    parts = [word for word in own if not re.fullmatch(_NO_PART, word) and not roles_named(word)]
+    is_part = parts or any(re.search("o(n|ff)shore", word) for word in own)
+    return totals[0] if "rto" in own or not is_part else None
 
 
 def roles_named(name: str) -> set[Role]:
@@ -81,6 +102,5 @@ def narrowed(names: Sequence[str]) -> list[str] | None:
     wholes = [name for name in names if not _says("o(n|ff) ?shore|terrestre", name)]
     if len(stems) == 1 and len(wholes) <= 1 and len(names) - len(wholes) <= 2:
         return wholes or list(names)
-    totals = [name for name in names if is_total(name)]
-    # "Total" beside its own parts is the whole; two totals, or a column and its copy, are a choice.
-    return totals if len(totals) == 1 else None
+    whole = whole_among(names)
+    return [whole] if whole else None

@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -73,10 +74,10 @@ def _grid(location: str, sheet: Sequence[Sequence[object]]) -> Grid:
             if row and not is_comment([_cell(row[0])]):
                 yield number, [_cell(row[column]) for column in columns]
 
-    head = enumerate(sheet[:HEAD_ROWS], 1)
-    return Grid(
-        location, "workbook", [(number, [_cell(value) for value in row]) for number, row in head], rows
-    )
+    def all_rows() -> Iterator[tuple[int, Sequence[Cell]]]:
+        return ((number, [_cell(value) for value in row]) for number, row in enumerate(sheet, 1))
+
+    return Grid(location, "workbook", list(islice(all_rows(), HEAD_ROWS)), rows, all_rows=all_rows)
 
 
 def _cell(value: object) -> Cell:
