@@ -87,8 +87,6 @@ def test_the_schedule_publishes_a_changed_download(project, postgres_url, monkey
             eventually(lambda: scheduled_runs(postgres_url), "the schedule")
             (site / "new.csv").write_text(csv_text((100, 160, 200)))
             (site / "new.csv").replace(site / "load.csv")
-            refreshed = eventually(
-                lambda: project.ask("SELECT dagster_run_id FROM runs WHERE run_number = 2"), "a refresh"
-            )
-    assert refreshed[0][0] in scheduled_runs(postgres_url)
-    assert project.ask("SELECT round(total_cost) FROM summary") == [(cost(demand_mw=160),)]
+            query = "SELECT dagster_run_id, round(total_cost) FROM runs JOIN summary USING (run_id)"
+            eventually(lambda: project.ask(query)[0][1] == cost(demand_mw=160), "a refresh")
+    assert project.ask(query)[0][0] in scheduled_runs(postgres_url)
