@@ -27,10 +27,12 @@ class Measured(Generic[T]):
 
 def _resident_mb() -> float:
     process = psutil.Process()
-    total_bytes = 0
-    for member in (process, *process.children(recursive=True)):
+    total_bytes, own_command = process.memory_info().rss, process.cmdline()
+    for child in process.children(recursive=True):
         with contextlib.suppress(psutil.Error):
-            total_bytes += member.memory_info().rss
+            # Until a child has started its program, it shows its parent's memory as its own.
+            if child.cmdline() != own_command:
+                total_bytes += child.memory_info().rss
     return total_bytes / 1e6
 
 

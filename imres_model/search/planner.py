@@ -94,11 +94,11 @@ class Planner:
         builds.carry_on = self._carry_on
         tolerance = float(np.clip(self._gap * BUILD_SHARE_OF_GAP, GAP_RESOLUTION / 10, COARSEST_BUILD_GAP))
         # Rounding moves the optimum anyway, so the fractional build need only be close.
-        builds.best_fractional(screening_build(models), max(2 * tolerance, COARSEST_BUILD_GAP))
+        fractional = builds.best_fractional(screening_build(models), max(2 * tolerance, COARSEST_BUILD_GAP))
         first, bound = builds.best_whole(builds.everything, tolerance)
         builds.carry_on = lambda bound, cost: True
         assert first is not None
-        if self._can_hold(first):
+        if self._can_hold(fractional):
             self._search_regions([_Region(builds.everything, bound, first)], builds, tolerance)
         if not self.is_proved:
             self.as_one_program(models, first.build)
@@ -107,9 +107,14 @@ class Planner:
         self._report("choosing the build", bound)
         return self._runner.share_of_time_used < SHARE_OF_TIME_FOR_BUILD
 
-    def _can_hold(self, estimate: Estimate) -> bool:
-        """If even the best build pays penalties, the scenario may well have no answer."""
-        has_penalty = any(trial.penalty > GAP_RESOLUTION * trial.cost for _, trial in estimate.best.parts)
+    def _can_hold(self, fractional: Estimate) -> bool:
+        """If even the best fractional build pays penalties, the scenario may well have no answer.
+
+        A whole build says nothing of that: it will pay for a sliver of reserve to save a unit.
+        """
+        best = fractional.best
+        avoidable = best.cost - fractional.bound + GAP_RESOLUTION * best.cost
+        has_penalty = sum(share * trial.penalty for share, trial in best.parts) > 2 * avoidable
         return not has_penalty or self._runner.share_of_time_used >= SHARE_OF_TIME_FOR_BUILD
 
     def _search_regions(self, regions: list[_Region], builds: Decomposition, tolerance: float) -> None:
