@@ -3,6 +3,7 @@
 Each starts from a row of the form Σ size·count + slack ≥ need, with whole counts:
 
     on line   (3) added to (30): units on, and stores facing out, cover net demand and the upward reserve
+    spinning  (30) added to (31): the range of the units that are on covers the reserves up and down
     standby   (32): units that are off cover the tertiary reserve
 
 and applies mixed-integer rounding with the divisor that cuts off the present solution by most. A cut holds
@@ -57,6 +58,26 @@ def _on_line(model: WeekModel, week: Week) -> _Cover:
     return _Cover(sizes, need, columns.T[:, :, None], signs[:, None], offsets, np.array(slacks).T)
 
 
+def _spinning(model: WeekModel, week: Week) -> _Cover | None:
+    study, fleets = model.study, [fleet for fleet in model.fleets if fleet.span > 0]
+    if not model.reserves.down or not fleets:
+        return None
+    reserves = [reserve for reserve in (model.reserves.up, model.reserves.down) if reserve]
+    least, most = model.bounds(week, study.least), model.bounds(week, study.most)
+    need = np.sum([least.lower[reserve.need.columns] for reserve in reserves], axis=0)
+    need -= sum(most.upper[store.power.columns] * max(1, store.spec.charge_ratio) for store in model.stores)
+    if model.shifting:
+        need -= 2 * most.upper[model.shifting.withheld.columns]
+    return _Cover(
+        np.array([fleet.span for fleet in fleets]),
+        need,
+        np.array([fleet.units_on.columns for fleet in fleets]).T[:, :, None],
+        np.ones((len(fleets), 1)),
+        np.zeros(len(fleets)),
+        np.array([reserve.shortfall.columns for reserve in reserves]).T,
+    )
+
+
 def _standby(model: WeekModel, week: Week) -> _Cover | None:
     reserve, fleets = model.reserves.tertiary, model.reserves.standby
     if not reserve or not fleets:
@@ -103,6 +124,6 @@ def rounding_cuts(model: WeekModel, week: Week, values: Floats) -> Rows | None:
     """Cuts that this fractional solution of the week breaks."""
     if not model.fleets:
         return None
-    covers = (_on_line(model, week), _standby(model, week))
+    covers = (_on_line(model, week), _spinning(model, week), _standby(model, week))
     cuts = joined([_deepest_cuts(cover, values) for cover in covers if cover])
     return cuts if len(cuts) else None

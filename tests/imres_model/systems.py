@@ -89,7 +89,7 @@ def full_system(**changes):
     return System.model_validate(sections | changes)
 
 
-def random_case(seed, *, ramps):
+def random_case(seed, *, ramps, reserve_down=False):
     """Two technologies of a few units. Only the hours round the seam have demand, so proofs are quick."""
     random = np.random.default_rng(seed)
 
@@ -124,4 +124,12 @@ def random_case(seed, *, ramps):
         sections["dsm"] = {"capacity_mw": 10, "max_delay_hours": one_of(1, 3)}
     demand, wind, busy = hourly(0), hourly(0), np.arange(-5, 9)
     demand[busy], wind[busy] = random.uniform(65, 260, len(busy)), random.uniform(0, 1, len(busy))
+    if reserve_down:
+        sections["reserves"] = {"secondary_up": {"demand": 0.25}, "secondary_down": {"demand": 0.2}}
+        sections["renewables"]["wind"]["existing_mw"] = 300
+        sections["thermal"]["a"] |= {"unit_mw": 30, "new_units": {"max": 4}, "min_output_fraction": 0.3}
+        sections["thermal"]["a"]["min_up_hours"] = sections["thermal"]["a"]["min_down_hours"] = 1
+        sections["thermal"]["b"]["min_output_fraction"] = 0.3
+        if seed % 2:
+            sections["storage"] = {"pond": {"existing_mw": 8, "duration_hours": 2, "charge_ratio": 1.5}}
     return System.model_validate(sections), series(demand, wind=wind)

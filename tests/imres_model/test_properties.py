@@ -21,6 +21,15 @@ def test_fleets_and_plants_reach_the_same_optimum(seed):
     assert fleets.total_cost == pytest.approx(plants.total_cost, rel=2e-7)
 
 
+@pytest.mark.parametrize("seed", SEEDS[:12])
+def test_rounding_the_reserves_keeps_the_optimum(seed):
+    pytest.importorskip("highspy")
+    case = random_case(200 + seed, ramps=False, reserve_down=True)
+    fleets, plants = solved(case, "fleets", "open"), solved(case, "plants", "open", name="highs")
+    assert (fleets.status, plants.status) == ("within_gap", "within_gap")
+    assert fleets.total_cost == pytest.approx(plants.total_cost, rel=2e-7)
+
+
 @pytest.mark.parametrize("boundary", ["open", "wrap"])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_fleet_bound_is_below_the_plant_optimum(seed, boundary):

@@ -20,3 +20,14 @@ def test_a_sliver_of_missing_reserve_is_not_taken_for_infeasibility():
     )
     assert plan.status == "within_gap"
     assert "solving all weeks together" not in plan.solver_log
+
+
+def test_the_gap_closes_where_plants_run_only_to_hold_reserve():
+    plan = planned(
+        "thermal={ccgt: {unit_mw: 250}}",
+        "storage=null",
+        "renewables={wind: {existing_mw: 4000}, solar: {existing_mw: 5400}}",
+        "carbon.price_per_t=120",
+        "solver.gap=0.005",
+    )
+    assert plan.status == "within_gap"
