@@ -75,7 +75,8 @@ def test_a_wrong_optimum_has_no_certificate(fault):
 
 
 def test_the_placeholder_cost_of_a_stopped_search_is_no_solution(monkeypatch):
-    log = f"read with 0 errors\nResult - Stopped on node limit\n\nObjective value:  {1e50:.8f}\nLower bound:  10.75\n"
+    log = "read with 0 errors\nResult - Stopped on node limit\n\n"
+    log += f"Objective value:  {1e50:.8f}\nLower bound:  10.75\n"
     monkeypatch.setattr(cbc, "run_process", lambda *_: (0, log))
     solution = cbc.solve(Job(COVER, node_limit=1), Leash("test", time.time() + 120))
     assert (solution.outcome, solution.bound) == ("unknown", pytest.approx(10.74))
