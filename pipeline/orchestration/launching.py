@@ -14,6 +14,7 @@ from pipeline.definitions import JOB_NAME, build_definitions
 from pipeline.home import Home
 from pipeline.orchestration.cluster import executor_for
 from pipeline.orchestration.instance import open_instance, sign_of_life, tidy
+from pipeline.orchestration.interrupts import never_lost
 from pipeline.orchestration.outcome import Order, Outcome, exit_code_for
 from pipeline.orchestration.resources import Project, turn_of
 from pipeline.stages.chain import Stages
@@ -68,7 +69,7 @@ def rerun(home: Home, past: StoredRun, cluster: str | None, progress: ProgressCa
 @contextlib.contextmanager
 def _launch(home: Home) -> Iterator[dict[str, Any]]:
     run_id = str(uuid.uuid4())
-    with open_instance(home) as instance:
+    with never_lost(), open_instance(home) as instance:
         tidy(home, instance)
         try:
             with sign_of_life(home, run_id):
