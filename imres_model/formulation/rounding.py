@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from imres_model.arrays import Floats, Integers
+from imres_model.formulation.bounds import Bounds
 from imres_model.formulation.week import WeekModel
 from imres_model.solvers.program import AT_LEAST, Rows, joined
 from imres_model.study import Week
@@ -40,9 +41,8 @@ class _Cover:
     slack_columns: Integers
 
 
-def _on_line(model: WeekModel, week: Week) -> _Cover:
-    study, up = model.study, model.reserves.up
-    least, most = model.bounds(week, study.least), model.bounds(week, study.most)
+def _on_line(model: WeekModel, least: Bounds, most: Bounds) -> _Cover:
+    up = model.reserves.up
     need = least.lower[model.balance.demand.columns] + (least.lower[up.need.columns] if up else 0)
     need -= sum(most.upper[site.output.columns] for site in model.sites)
     if model.shifting:
@@ -58,12 +58,11 @@ def _on_line(model: WeekModel, week: Week) -> _Cover:
     return _Cover(sizes, need, columns.T[:, :, None], signs[:, None], offsets, np.array(slacks).T)
 
 
-def _spinning(model: WeekModel, week: Week) -> _Cover | None:
-    study, fleets = model.study, [fleet for fleet in model.fleets if fleet.span > 0]
+def _spinning(model: WeekModel, least: Bounds, most: Bounds) -> _Cover | None:
+    fleets = [fleet for fleet in model.fleets if fleet.span > 0]
     if not model.reserves.down or not fleets:
         return None
     reserves = [reserve for reserve in (model.reserves.up, model.reserves.down) if reserve]
-    least, most = model.bounds(week, study.least), model.bounds(week, study.most)
     need = np.sum([least.lower[reserve.need.columns] for reserve in reserves], axis=0)
     need -= sum(most.upper[store.power.columns] * max(1, store.spec.charge_ratio) for store in model.stores)
     if model.shifting:
@@ -78,14 +77,14 @@ def _spinning(model: WeekModel, week: Week) -> _Cover | None:
     )
 
 
-def _standby(model: WeekModel, week: Week) -> _Cover | None:
+def _standby(model: WeekModel, least: Bounds) -> _Cover | None:
     reserve, fleets = model.reserves.tertiary, model.reserves.standby
     if not reserve or not fleets:
         return None
     columns = [np.broadcast_arrays(fleet.units.columns, fleet.units_on.columns) for fleet in fleets]
     return _Cover(
         np.array([fleet.size for fleet in fleets]),
-        model.bounds(week, model.study.least).lower[reserve.need.columns],
+        least.lower[reserve.need.columns],
         np.array(columns).transpose(2, 0, 1),
         np.tile([1.0, -1.0], (len(fleets), 1)),
         np.zeros(len(fleets)),
@@ -124,6 +123,7 @@ def rounding_cuts(model: WeekModel, week: Week, values: Floats) -> Rows | None:
     """Cuts that this fractional solution of the week breaks."""
     if not model.fleets:
         return None
-    covers = (_on_line(model, week), _spinning(model, week), _standby(model, week))
+    least, most = model.bounds(week, model.study.least), model.bounds(week, model.study.most)
+    covers = (_on_line(model, least, most), _spinning(model, least, most), _standby(model, least))
     cuts = joined([_deepest_cuts(cover, values) for cover in covers if cover])
     return cuts if len(cuts) else None
