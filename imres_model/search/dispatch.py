@@ -16,6 +16,7 @@ from imres_model.equations.point import Box
 from imres_model.search.decomposition import FEW_COLUMNS, Decomposition
 from imres_model.search.master import Master
 from imres_model.search.operation import LEAST_SLACK, Operation, Trial
+from imres_model.search.tariff import STEEPENING
 
 NUDGE_PER_MWH = 1e-4
 # After so many passes over one week, every hour of it is given a direction.
@@ -146,9 +147,29 @@ class Dispatch:
             trial = self.operable(point if allowed is None else allowed)
             trials = [min([*trials, trial], key=self._rank)]
             point = self._shifted(trial, is_stuck)
-            if not trial.penalty or np.abs(point - trial.point).max() <= LEAST_SLACK:
+            if np.abs(point - trial.point).max() <= LEAST_SLACK:
                 break
         return trials[0]
+
+    def _sheds_for_a_budget(self, trial: Trial) -> bool:
+        """Whether a week sheds load, and values its budget far above the policy's price."""
+        study, bands = self._study, self._banded.bands
+        for model, values, plane in zip(self.operation.models, trial.values, trial.planes, strict=True):
+            if all(values[columns].max() <= LEAST_SLACK for columns in model.demand.unserved.values()):
+                continue
+            slot, worth = study.slots[plane.week], -plane.slope / (study.weights[plane.week] * study.scale)
+            for name, columns in study.investment.links[slot.year].budgets.items():
+                _, high = bands.get((slot.year, name), (0, np.inf))
+                if worth[plane.links == columns[slot.index]].sum() > STEEPENING * high:
+                    return True
+        return False
+
+    def _relieved(self, trial: Trial) -> Trial:
+        """A little lost load can hide in the gap, but a planner would read it as a shortage."""
+        self.operation.tariff = self._banded.steeper(self._banded.bands)
+        point = self._settled(trial.point).point
+        self.operation.tariff = self._banded.strict()
+        return min(trial, self._settled(point), key=self._rank)
 
     def best(self, tolerance: float, good_enough: float) -> Trial:
         """Stops early at a cost that is `good_enough`. The operation is left at the trial's point."""
@@ -175,5 +196,8 @@ class Dispatch:
                 best
             ):
                 break
+        is_likely_final = best.cost <= good_enough or not self.commitments
+        if is_likely_final and self._sheds_for_a_budget(best):
+            best = self._relieved(best)
         # Rows may have been added since, and values must fit the models that they are read with.
         return self.operable(best.point)

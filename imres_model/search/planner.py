@@ -108,7 +108,9 @@ class Planner:
         self.bound = max(self.bound, bound, lowest)
         shown = self.bound - (self.best.objective - self.best.cost if self.best else 0)
         # The first planes put the bound far below nothing, which tells a planner nothing.
-        is_telling = np.isfinite(shown) and (shown >= 0 or self.best is not None)
+        # Nor does one that counts payments for policies, until a plan says how much they are.
+        is_plain = shown >= 0 and not any(target.policy_prices for target in self.study.targets)
+        is_telling = np.isfinite(shown) and (is_plain or self.best is not None)
         cost = self.best.cost if self.best else None
         bound_shown = min(shown, np.inf if cost is None else cost) if is_telling else None
         self._runner.report(self.stage or self._doing, bound_shown, cost)
