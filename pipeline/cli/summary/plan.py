@@ -84,20 +84,27 @@ def trade(run: Published) -> list[str]:
 
 
 def policies(run: Published) -> list[str]:
-    """The cap of `carbon` has its line among the figures."""
-    by_year = {row["policy"]: row for row in run.rows("year_policies")}
-    is_refined = bool(run.rows("unrefined_summary"))
-    rows = [
-        [
-            f"{row['policy']} ({row['unit']})",
-            *(amount(figure) for figure in (row["limit_value"], row["achieved"])),
-            *([amount(by_year[row["policy"]]["achieved"])] if by_year else []),
-            amount((by_year[row["policy"]] if is_refined else row)["price"]),
-        ]
-        for row in run.rows("policies")
-        if row["policy"] != "carbon.cap_t"
+    """The cap of `carbon` has its line among the figures. A refined plan's limits are the whole series'."""
+    tables = {"Sample": "policies", "Whole series": "year_policies"}
+    if run.rows("unrefined_summary"):
+        del tables["Sample"]
+    spans = [
+        (span, found)
+        for span, table in tables.items()
+        if (found := {row["policy"]: row for row in run.rows(table) if row["policy"] != "carbon.cap_t"})
     ]
-    return _table(["Policy", "Limit", "Sample", *["Whole series"] * bool(by_year), "Price"], rows, "policies")
+    if not spans:
+        return []
+    first = spans[0][1]
+    columns = [["Policy", *(f"{name} ({row['unit']})" for name, row in first.items())]]
+    for span, found in spans:
+        # A share of demand is another amount over the whole series than over the sample.
+        limits = ["Limit", *(amount(found[name]["limit_value"]) for name in first)]
+        columns += [limits] * (limits not in columns)
+        columns.append([span, *(amount(found[name]["achieved"]) for name in first)])
+    columns.append(["Price", *(amount(row["price"]) for row in first.values())])
+    heading, *rows = map(list, zip(*columns, strict=True))
+    return _table(heading, rows, "policies")
 
 
 def figures(run: Published) -> list[str]:
@@ -126,6 +133,8 @@ def remarks(run: Published) -> list[str]:
         after_mw |= {row["technology"]: row["without_mw"] for row in run.rows("standard_changes")}
         moved = {row["technology"]: after_mw[row["technology"]] - row["capacity_mw"] for row in before}
         found.append(f"Refining changed {changes(moved) or 'no plant, site or store'}.")
+        if any(row["shortfall"] for row in run.rows("policies")):
+            found.append("The limits are the whole series'. The sample pays their prices, and misses one.")
     if summary["cap_t"] is not None:
         found.append(
             f"Carbon cap: {summary['cap_t']:,.0f} t, priced at {summary['cap_price_per_t'] or 0:,.2f} per t"

@@ -140,6 +140,21 @@ policies: {{cap: {{kind: carbon_cap, max_t: {limit_t}}}}}"""
     assert ["cap", "(t)", *[f"{limit_t:,.0f}"] * 3, "60"] in lines
 
 
+def test_the_summary_sets_each_share_beside_its_own_limit(tmp_path):
+    """Left alone, gas gives 30 of the sample's 80 MW, and 50 of the whole series' mean of 100."""
+    project = zoned_project(tmp_path)
+    project.write("load.csv", csv_text((80, 80, 140)))
+    keys = "policies: {local: {kind: energy_share, min_fraction: 0.45, technologies: [gas]}}"
+    sample_mwh, limit_mwh, whole_mwh = (f"{mw * 8760:,}" for mw in (36, 45, 50))
+
+    checked = words(project.publish(project.variant("checked", keys)))
+    assert ["local", "(MWh)", sample_mwh, sample_mwh, limit_mwh, whole_mwh, "30"] in checked
+
+    refined = project.publish(project.variant("refined", keys + "\nfull_year: refine"))
+    assert ["local", "(MWh)", limit_mwh, whole_mwh, "0"] in words(refined)
+    assert "The sample pays their prices, and misses one." in refined
+
+
 TWO_WEEKS = """\
 thermal: {gas: {existing_units: 1, new_units: 0}}
 storage: {lake: {existing_mw: 50, duration_hours: 168, efficiency: 1, seasonal: true}}"""
