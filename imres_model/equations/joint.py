@@ -10,7 +10,7 @@ import numpy as np
 from imres_model.arrays import Floats
 from imres_model.equations.study import Study
 from imres_model.equations.week import WeekModel
-from imres_model.solvers.program import Program, Rows, side_by_side
+from imres_model.solvers.program import Program, Rows, combined
 
 # A year's money is counted in larger units than a week's, so that a week's costs keep their usual size.
 MONEY_UNIT = 50
@@ -22,7 +22,7 @@ class JointModel:
     ) -> None:
         """`weeks` are the models' linked programs."""
         self.models, self._weights = models, study.weights / MONEY_UNIT
-        program, firsts = side_by_side([investment, *weeks], [1 / MONEY_UNIT, *self._weights.tolist()])
+        program, firsts = combined([investment, *weeks], [1 / MONEY_UNIT, *self._weights.tolist()])
         self.first_columns = firsts[1:]
         self._first_rows = np.cumsum([len(part.rows) for part in (investment, *weeks)])
         own = [model.link_columns + first for model, first in zip(models, self.first_columns, strict=True)]

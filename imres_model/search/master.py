@@ -16,7 +16,7 @@ from imres_model.arrays import Floats, Integers
 from imres_model.equations.point import Box
 from imres_model.equations.study import Study
 from imres_model.search.operation import Plane
-from imres_model.solvers.program import ALWAYS, NEGLIGIBLE, Job, Program, Rows, Solution, side_by_side
+from imres_model.solvers.program import ALWAYS, NEGLIGIBLE, Job, Program, Rows, Solution, combined
 from imres_model.solvers.runner import Runner
 
 # A year's money is counted in larger units than a week's: solvers misjudge very large numbers.
@@ -47,7 +47,7 @@ class Master:
         self._unit = self._money
         self.investment = investment or study.investment.program
         weeks = _columns(np.ones(len(study.slots)), -np.inf, np.inf)
-        self.program, (_, self._size) = side_by_side([self.investment, weeks], [1 / COARSENING, 1])
+        self.program, (_, self._size) = combined([self.investment, weeks], [1 / COARSENING, 1])
         self.planes: list[Plane] = []
         self._first_plane_row = len(self.program.rows)
         self._limit_row: int | None = None
@@ -137,7 +137,7 @@ class Master:
         if program.rows.excess(point).max(initial=0) <= NEGLIGIBLE:
             return point
         size, weights = self._size, np.tile(1 / self._study.investment.strides, 2)
-        both, _ = side_by_side([program, _columns(weights, 0, np.inf)], [0, 1])
+        both, _ = combined([program, _columns(weights, 0, np.inf)], [0, 1])
         places = np.arange(size)[:, None] + size * np.arange(3)
         offsets = Rows.of(places, np.tile([1.0, -1, 1], (size, 1)), len(both), point, point)
         solution = runner.solve_here(Job(both.with_rows(offsets)))
@@ -205,7 +205,7 @@ def _columns(cost: Floats, lower: float, upper: float, *, integer: bool = False)
 def _without(program: Program, choices: Integers, point: Floats) -> Program:
     """At least one of the choices is above or below its value in the point."""
     count, value, least, most = len(choices), point[choices], program.lower[choices], program.upper[choices]
-    program, (_, first) = side_by_side([program, _columns(np.zeros(2 * count), 0, 1, integer=True)], [1, 1])
+    program, (_, first) = combined([program, _columns(np.zeros(2 * count), 0, 1, integer=True)], [1, 1])
     above, below, width = first + np.arange(count), first + count + np.arange(count), len(program)
     ones = np.ones(count)
     return program.with_rows(

@@ -111,7 +111,7 @@ class Program:
         return self.with_bounds(self.integer, whole, whole).relaxed()
 
 
-def side_by_side(programs: Sequence[Program], weights: Sequence[float]) -> tuple[Program, Integers]:
+def combined(programs: Sequence[Program], weights: Sequence[float]) -> tuple[Program, Integers]:
     """Independent programs as one, with their costs weighted; and the first column of each."""
     *firsts, width = np.cumsum([0, *map(len, programs)]).tolist()
     whole = Program(
