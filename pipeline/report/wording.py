@@ -99,4 +99,6 @@ def largest_first(sizes_mw: pd.Series, most: int) -> list[str]:
     sizes = [(str(name), mw) for name, mw in sizes_mw.sort_values(ascending=False, kind="stable").items()]
     if len(sizes) > most:
         sizes[most - 1 :] = [(f"{len(sizes) - most + 1} others", sum(mw for _, mw in sizes[most - 1 :]))]
-    return [f"{power(mw)} of {name}" for name, mw in sizes]
+    # Beside 40 GW, 7,200 MW would look the larger.
+    parts = (power.parts(mw, like=sizes[0][1] if mw >= power.units[1].size else None) for _, mw in sizes)
+    return [f"{amount} {unit} of {name}" for (amount, unit), (name, _) in zip(parts, sizes, strict=True)]

@@ -64,9 +64,11 @@ def _checks(run: Pathway) -> Iterator[Finding]:
     for year, plan in run.plans.items():
         for check, finding in checks(plan).items():
             by_check[check][year] = finding
-    for own in by_check.values():
+    for check, own in by_check.items():
         failed = [year for year, finding in own.items() if not finding.is_good]
         year = failed[0] if failed else max(own)
+        if check == "outages" and not failed:
+            year = max(own, key=lambda target: run.plans[target].rows("adequacy")[0]["lole_hours"])
         told = own[year]
         if len(own) == len(run.plans) and len(set(own.values())) == 1:
             yield told

@@ -1,7 +1,10 @@
 """The sections for real systems and longer studies, on the cases that the commands' tests work out."""
 
+import pandas as pd
+
 from pipeline.grouping import shown_names
 from pipeline.report import report_path
+from pipeline.report.wording import largest_first
 from tests.pipeline.cli.test_studies import ALTERNATIVES, FAILING, PATHWAY, STANDARD, flat
 from tests.pipeline.cli.test_systems import TWO_WEEKS, zoned_project
 from tests.pipeline.projects import csv_text
@@ -37,6 +40,18 @@ def test_a_pathway_opens_with_what_is_built_when(tmp_path):
     text = page_text(flat(tmp_path, 100), PATHWAY)
     assert "By 2040, build 100 MW of gas." in text
     assert "Discounted cost 536 million at 0%, to 2030" in text
+
+
+def test_a_pathway_s_top_gives_the_risk_of_its_riskiest_year(tmp_path):
+    # Two units serve 150 MW and then 75 MW, of which some is lost only if both are down.
+    years = "pathway: {years: {2030: {}, 2040: {demand_factor: 0.5}}}"
+    text = page_text(flat(tmp_path, 150), f"{FAILING}\n{years}")
+    assert f"2030: With units failing at random, load is lost in {(1 - 0.9**2) * 8760:,.0f} hours" in text
+
+
+def test_amounts_in_one_list_share_a_unit_unless_they_are_small():
+    sizes_mw = pd.Series({"gas": 7200, "wind": 41_200, "battery": 50})
+    assert largest_first(sizes_mw, 3) == ["41.2 GW of wind", "7.2 GW of gas", "50 MW of battery"]
 
 
 def test_a_range_is_put_into_words(tmp_path):
