@@ -204,23 +204,30 @@ class Stages(PlanStages):
     def alternatives(self) -> Staged[Alternatives] | None:
         if (settings := self.scenario.alternatives) is None:
             return None
-        source = self.adequacy if self.alternatives_to is not self.plan.value.plan else self.plan
-        assert source
+        source, best = self.best_on_sample
         return self._stage(
             "alternatives",
             (source.key, source.data_version, settings.model_dump(mode="json")),
-            lambda: self.bench.solve(
-                "finding alternatives", imres_model.find_alternatives, self.alternatives_to, settings
-            ),
+            lambda: self.bench.solve("finding alternatives", imres_model.find_alternatives, best, settings),
             lambda found: found.ranges,
         )
 
-    @property
-    def alternatives_to(self) -> imres_model.Plan:
-        """The best plan on the sample. A refined build is the best only over the whole series."""
-        if adequacy_of(self.scenario).has_standard and self.scenario.full_year.mode != "refine":
-            return self.published.plan
-        return self.plan.value.plan
+    @cached_property
+    def best_on_sample(self) -> tuple[Staged[object], imres_model.Plan]:
+        """With the stage that made it. A refined build is the best only over the whole series."""
+        plan, settings = self.plan, adequacy_of(self.scenario)
+        if not (settings.has_standard and self.adequacy):
+            return plan, plan.value.plan
+        if not self.refined_plan:
+            return self.adequacy, self.published.plan
+        bench, first = self.bench.for_part("alternatives"), plan.value.plan
+        met = bench.stage(
+            "adequacy",
+            (plan.key, plan.data_version, settings.model_dump()),
+            lambda: bench.solve("building to the standard", imres_model.build_to_standard, first, settings),
+            lambda found: plan_content(found.built),
+        )
+        return met, met.value.built
 
     @cached_property
     def target_years(self) -> dict[int, Part]:

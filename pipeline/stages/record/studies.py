@@ -91,7 +91,7 @@ def pathway_frames(stages: Stages) -> Frames:
 def alternative_frames(stages: Stages) -> Frames:
     if stages.alternatives is None or stages.scenario.alternatives is None:
         return {}
-    found, best = stages.alternatives.value, stages.alternatives_to
+    found, (_, best) = stages.alternatives.value, stages.best_on_sample
     members, best_mw = stages.scenario.alternatives.members(best.system), sizes_mw(best)
     ends = list(zip(found.ranges["group_name"], found.ranges["direction"], strict=True))
     return {

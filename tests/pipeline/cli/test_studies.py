@@ -64,6 +64,15 @@ def test_the_build_that_meets_a_standard_is_the_one_published(tmp_path, full_yea
     ]
 
 
+@pytest.mark.parametrize("full_year", ["check", "refine"])
+def test_alternatives_keep_to_the_standard(tmp_path, full_year):
+    project = flat(tmp_path, 150)
+    keys = f"{FAILING}\n{STANDARD}\nfull_year: {full_year}\nalternatives: {{cost_slack: 0.01}}"
+    project.publish(project.variant("firm", keys))
+    assert project.ask("SELECT capacity_mw, best_mw FROM alternatives") == [(400, 400)] * 2
+    assert project.ask("SELECT message FROM warnings WHERE message LIKE '%standard%'") == []
+
+
 @pytest.mark.slow
 def test_a_standard_that_no_build_meets_is_infeasible(tmp_path):
     project = flat(tmp_path, 150)
