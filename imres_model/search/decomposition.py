@@ -108,11 +108,7 @@ class Decomposition:
                 or gap <= max(tolerance, GAP_RESOLUTION / 10) * size
             ):
                 break
-            near = box.around(
-                best.point, np.where(master.is_link, reach * self.study.investment.strides, np.inf)
-            )
-            promised = master.lowest(runner, near, "step") if np.isfinite(reach) else lowest
-            promised = promised if np.isfinite(promised.bound) else lowest
+            near, promised = master.within_reach(runner, box, best.point, reach, lowest)
             promise = best.cost - promised.bound
             # Close to the optimum, only a corner of the planes is exact enough.
             is_fine_work = gap <= CLOSE_TOLERANCE * size and rounds % 2

@@ -118,9 +118,7 @@ class End:
                 continue
             if gap <= self._mw(FRACTIONAL_SHARE_OF_PEAK):
                 return
-            near = box.around(inside, np.where(aimed.is_link, reach * self._study.investment.strides, np.inf))
-            promised = aimed.lowest(runner, near, "step")
-            promised = promised if np.isfinite(promised.bound) else lowest
+            near, promised = aimed.within_reach(runner, box, inside, reach, lowest)
             promise = float(aim @ inside) - promised.bound
             centre = aimed.central(runner, near, float(aim @ inside) - SHARE_OF_PROMISE * promise)
             aimed.add(self._attempt(promised.point if centre is None else centre).planes)

@@ -122,6 +122,14 @@ class Master:
         """Each purpose goes on from its own last basis."""
         return self._proposal(self._solve(runner, purpose, self.within(box)), box)
 
+    def within_reach(
+        self, runner: Runner, box: Box, centre: Floats, reach: float, lowest: Proposal
+    ) -> tuple[Box, Proposal]:
+        """The part of the box near a point, and the planes' optimum there. `lowest` is that of all of it."""
+        near = box.around(centre, np.where(self.is_link, reach * self._study.investment.strides, np.inf))
+        promised = self.lowest(runner, near, "step") if np.isfinite(reach) else lowest
+        return near, promised if np.isfinite(promised.bound) else lowest
+
     def central(self, runner: Runner, box: Box, level: float) -> Floats | None:
         """A point in the middle of those that the planes put at `level` or below."""
         program = self.within(box).relaxed()
