@@ -24,6 +24,9 @@ def outages(run: Published) -> list[str]:
         f"Outages: load is lost in {with_error('lole_hours')} hours a year, with"
         f" {with_error('unserved_mwh')} MWh unserved ({how})."
     ]
+    operated = run.row("year_summary") or run.rows("summary")[0]
+    if operated["unserved_mwh"] > max(risk["unserved_mwh"], TRACE_MW):
+        found[0] += " The plan itself sheds more, since it also holds reserves, obeys ramps and weighs cost."
     if standard := run.row("standard"):
         moved = {
             row["technology"]: row["capacity_mw"] - row["without_mw"] for row in run.rows("standard_changes")

@@ -48,6 +48,15 @@ def test_an_outage_rate_adds_the_loss_of_load_to_the_run(tmp_path):
     ]
     assert project.ask("SELECT technology FROM capacity_credits") == [("gas",)]
     assert "load is lost in 1,664 hours a year, with 91,980 MWh unserved (exact)" in summary
+    assert "sheds more" not in summary
+
+
+def test_the_summary_says_why_a_plan_sheds_more_than_its_outages_would(tmp_path):
+    """Fuel costs more than lost load, so the plan serves nothing."""
+    project = flat(tmp_path, 150)
+    summary = project.publish(project.variant("dear", FAILING), "thermal.gas.fuel_cost_per_mwh=5000")
+    assert project.ask("SELECT unserved_mwh FROM year_summary") == [(approx(150 * 8760),)]
+    assert "The plan itself sheds more" in " ".join(summary.split())
 
 
 @pytest.mark.parametrize("full_year", ["check", "refine"])
