@@ -25,7 +25,7 @@ def _coarse(spec: Thermal) -> Thermal:
     changes: dict[str, object] = {**LOOSE, **UNTIMED, **FREE_STARTS}
     if not spec.must_run:
         changes["min_output_fraction"] = 0.0
-    if spec.heat_rate_curve and spec.fuel_lines[0][0] >= 0:
+    if spec.heat_rate_curve:
         changes |= {
             "heat_rate_curve": None,
             "heat_rate_mmbtu_per_mwh": min(r for _, r in spec.heat_rate_curve),

@@ -124,8 +124,8 @@ class Thermal(Technology):
         """Pairs of (MMBtu per hour per MW committed, MMBtu per MWh). The fuel burnt is the highest line."""
         if self.heat_rate_curve:
             lines = lines_under(self.heat_rate_curve)
-            # Below the curve's first point, its first line must not lead to negative fuel.
-            return ((0.0, 0.0), *lines) if lines[0][0] < -1e-9 else lines
+            # Below the curve's first point, its first line must not make a unit ever more efficient.
+            return ((0.0, self.heat_rate_curve[0][1]), *lines) if lines[0][0] < -1e-9 else lines
         return ((0.0, self.heat_rate_mmbtu_per_mwh),) if self.heat_rate_mmbtu_per_mwh else ()
 
     @property

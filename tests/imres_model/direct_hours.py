@@ -143,6 +143,7 @@ class Operation:
             self.p.at_least(
                 fuel, low * committed_mw + (high - low) / (right - left) * (output - left * committed_mw)
             )
+        self.p.at_least(fuel, min(rate for _, rate in spec.heat_rate_curve) * output)
         return fuel
 
     def _site(self, name, spec):

@@ -25,7 +25,7 @@ QUICK = {
     ("plan", False, False): [*range(12), 19],
     ("plan", False, True): [0, 3, 9, 10],
     ("plan", True, False): [1, 2, 3, 4, 5, 6, 7],
-    ("plan", True, True): [1, 2, 29],
+    ("plan", True, True): [1, 2, 29, 330],
     ("long list", True, True): [1, 2, 3, 4, 6],
     ("year", False, False): [0, 1],
     ("year", False, True): [16, 226],

@@ -1,5 +1,7 @@
 """Zones, fuels, markets, policies, seasons, pathways and alternatives, with answers worked out by hand."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from imres_model import InfeasibleError, Sample, check_year, find_alternatives, 
 from imres_model.system import AlternativeSettings, Pathway
 from tests.imres_model.by_hand import two_zones
 from tests.imres_model.invariants import assert_money_adds_up, assert_plan_adds_up
+from tests.imres_model.second_opinion import by_weeks
 from tests.imres_model.systems import EXACT, capacity, hourly, plan, series, system, unit
 
 CHEAP_AND_DEAR = {"thermal": {"cheap": unit(zone="a"), "dear": unit(zone="b", fuel_cost_per_mwh=50)}}
@@ -68,6 +71,19 @@ def test_fuel_follows_the_curve():
     assert capacity(result, "fuel_mmbtu") == pytest.approx({"gas": 912 * 8760})
     assert result.total_cost == pytest.approx(15_978_240)
     assert priced(result).prices["energy_price"].to_numpy() == pytest.approx(2 * 8.8)
+
+
+@pytest.mark.parametrize(
+    ("own", "keys"), [({}, {"constraints": {"min_output": False}}), ({"availability": 0.2}, {})]
+)
+@pytest.mark.parametrize("search", [nullcontext, by_weeks])
+def test_below_its_curve_a_unit_is_no_more_efficient_than_at_the_first_point(own, keys, search):
+    """The curve's first line, carried on, would burn nothing for these 20 MW."""
+    curve = {"heat_rate_curve": [[0.5, 6], [1, 10]], "fuel_cost_per_mwh": None, "fuel_price_per_mmbtu": 2}
+    choice = {"existing_units": 0, "new_units": {"max": 2}, "capital_cost_per_kw_year": 1}
+    with search():
+        result = plan(20, thermal={"gas": unit(min_output_fraction=0.5, **curve, **choice, **own)}, **keys)
+    assert [result.lower_bound, result.total_cost] == pytest.approx([100_000 + 20 * 6 * 2 * 8760] * 2)
 
 
 def test_a_cost_below_zero_has_a_gap_that_is_not():

@@ -33,7 +33,7 @@ def test_a_curve_becomes_lines_through_its_points():
     # Fuel is 6, 7.8 and 10 MMBtu per MW.
     lines = curved([[0.5, 12], [0.75, 10.4], [1, 10]]).fuel_lines
     assert np.array(lines) == pytest.approx(np.array([[2.4, 7.2], [1.2, 8.8]]))
-    assert curved([[0.5, 9], [1, 10]]).fuel_lines == ((0, 0), (-1, 11))
+    assert curved([[0.5, 9], [1, 10]]).fuel_lines == ((0, 9), (-1, 11))
 
 
 @pytest.mark.parametrize("seed", range(10))
