@@ -158,6 +158,12 @@ class Builds:
     def pinned(self, point: Floats) -> Box:
         return self.box.pinned(self._study.investment.is_discrete, point)
 
+    def exact(self, point: Floats) -> Floats:
+        """Solvers miss the investment's rows by a hair, and with such a build pinned nothing is feasible."""
+        box = self.box.pinned(self._study.investment.is_discrete | (point == 0), point)
+        nearest = self.master.nearest(self._runner, box, point)
+        return point if nearest is None else nearest
+
     def _key(self, point: Floats) -> bytes:
         return bytes((point[self._study.investment.is_choice] + 0.0).tobytes())
 

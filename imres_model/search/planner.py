@@ -119,7 +119,8 @@ class Planner:
         """Dispatch and verify. If need be, continuous capacities are then fitted within `box`."""
         if decisions is None:
             return
-        investment, point = self.study.investment, decisions.point
+        investment, point = self.study.investment, self.builds.exact(decisions.point)
+        decisions = replace(decisions, point=point)
         boxes = [self.box.pinned(~investment.is_weekly, point)]
         if box is not None:
             is_absent = np.zeros(len(point), dtype=bool)

@@ -35,6 +35,7 @@ QUICK = {
     ("longer year", True, False): [2, 6],
     ("pathway", False, False): [0, 2, 3, 9],
     ("pathway", True, False): [6],
+    ("pathway", True, True): [1117],
     ("like years", False, False): [0, 2],
     ("alternatives", False, False): [2, 4],
     ("alternatives", True, False): [6],

@@ -1,4 +1,4 @@
-"""Sharing a policy's limit among the weeks."""
+"""Dispatching a build, and sharing a policy's limit among its weeks."""
 
 import numpy as np
 import pytest
@@ -42,3 +42,15 @@ def test_progress_never_counts_a_policy_s_payments_as_cost():
         solve(CAPPED, DEMAND, Sample(weeks=(2,), weights=(1,)), EXACT), YearSettings(), progress=steps.append
     )
     assert max(step.lower_bound or 0 for step in steps) == pytest.approx(LEAST_COST)
+
+
+def test_a_build_that_misses_its_own_sums_by_a_hair_is_mended():
+    wind = {"kind": "wind", "series": "wind", "existing_mw": 10, "new_mw": {"max": 50}}
+    study = Study(Target(system(renewables={"wind": wind}), series(100, wind=0.5), Sample()))
+    box, links = study.investment.box, study.investment.links[0]
+    columns, point = [links.new["wind"], links.total["wind"]], first_guess(study, box)
+    point[columns] = 20 / study.scale, 30 / study.scale - 5e-7
+    with running("highs", np.inf, None, None) as runner:
+        new_mw, total_mw = Builds(study, runner, box, Detail(), 0.01).exact(point)[columns] * study.scale
+    assert total_mw == pytest.approx(10 + new_mw, abs=1e-9)
+    assert total_mw == pytest.approx(30, abs=1e-5)
