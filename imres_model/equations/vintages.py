@@ -18,6 +18,11 @@ def _mean_cost(study: Study, point: Floats, year: int, name: str, entries: str, 
         if spec and (now.year or 0) < (target.year or 0) + (spec.lifetime_years or float("inf")):
             added = float(point[getattr(links, entries)[name]])
             amount, paid = amount + added, paid + added * getattr(spec, cost)
+    if entries == "new" and amount > 0:
+        # A solver can leave the total a hair off its vintages, and the year must pay just what they cost.
+        links = study.investment.links[year]
+        standing = float(point[links.total[name]] - point[links.kept[name]])
+        amount = standing if standing > NOTHING_BUILT else amount
     return paid / amount if amount > 0 else float(getattr(now.system.buildable[name], cost))
 
 

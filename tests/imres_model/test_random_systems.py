@@ -34,6 +34,7 @@ QUICK = {
     ("longer year", False, False): [0, 1, 2],
     ("longer year", True, False): [2, 6],
     ("pathway", False, False): [0, 2, 3, 9],
+    ("pathway", False, True): [40134],
     ("pathway", True, False): [6],
     ("pathway", True, True): [1117],
     ("like years", False, False): [0, 2],
